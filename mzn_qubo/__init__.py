@@ -1,0 +1,1 @@
+"""A MiniZinc solver that compiles models to QUBOs and samples them."""

@@ -1,0 +1,152 @@
+"""Sets of integers, as sorted intervals."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+INFINITY = 2**63
+"""The bound of a variable that has none. Presolve leaves no such variable."""
+
+
+class Domain:
+    """An immutable set of integers. `intervals` are closed, sorted and never adjacent."""
+
+    __slots__ = ("_hash", "high", "intervals", "low", "size")
+
+    def __init__(self, intervals: tuple[tuple[int, int], ...]) -> None:
+        self.intervals = intervals
+        self.low: int = intervals[0][0] if intervals else 1
+        self.high: int = intervals[-1][1] if intervals else 0
+        self.size: int = sum(high - low + 1 for low, high in intervals)
+        self._hash = hash(intervals)
+
+    @staticmethod
+    @lru_cache(maxsize=65536)
+    def between(low: int, high: int) -> Domain:
+        return Domain(((low, high),) if low <= high else ())
+
+    @staticmethod
+    def of(values: Iterable[int]) -> Domain:
+        if isinstance(values, range) and values.step == 1:
+            return Domain.between(values.start, values.stop - 1)
+        return Domain.joining((value, value) for value in map(int, values))
+
+    @staticmethod
+    def joining(intervals: Iterable[tuple[int, int]]) -> Domain:
+        """The union of closed intervals given in any order."""
+        merged: list[tuple[int, int]] = []
+        for low, high in sorted(intervals):
+            if low > high:
+                continue
+            if merged and low <= merged[-1][1] + 1:
+                merged[-1] = (merged[-1][0], max(high, merged[-1][1]))
+            else:
+                merged.append((low, high))
+        return Domain(tuple(merged))
+
+    @property
+    def fixed(self) -> bool:
+        return self.size == 1
+
+    @property
+    def contiguous(self) -> bool:
+        return len(self.intervals) == 1
+
+    @property
+    def bounded(self) -> bool:
+        return self.low > -INFINITY and self.high < INFINITY
+
+    def array(self) -> NDArray[np.int64]:
+        """The values, in order."""
+        parts = [np.arange(low, high + 1, dtype=np.int64) for low, high in self.intervals]
+        return np.concatenate(parts) if parts else np.empty(0, np.int64)
+
+    def position(self, value: int) -> int:
+        """How many members are smaller than `value`, which must be one."""
+        before = 0
+        for low, high in self.intervals:
+            if low <= value <= high:
+                return before + value - low
+            before += high - low + 1
+        raise ValueError(f"{value} is not in {self}")
+
+    def nearest(self, value: int) -> int:
+        """The member closest to `value`; the lower of two."""
+        if value <= self.low:
+            return self.low
+        if value >= self.high:
+            return self.high
+        after = bisect_right(self.intervals, (value, self.high))
+        below = self.intervals[after - 1][1]
+        if value <= below:
+            return value
+        above = self.intervals[after][0]
+        return below if value - below <= above - value else above
+
+    def within(self, low: int, high: int) -> Domain:
+        if low <= self.low and self.high <= high:
+            return self
+        if self.contiguous:
+            return Domain.between(max(low, self.low), min(high, self.high))
+        return self & Domain.between(low, high)
+
+    def without(self, value: int) -> Domain:
+        return self - Domain.between(value, value) if value in self else self
+
+    def __and__(self, other: Domain) -> Domain:
+        if self is other:
+            return self
+        ours, theirs, common = self.intervals, other.intervals, []
+        i = j = 0
+        while i < len(ours) and j < len(theirs):
+            low, high = max(ours[i][0], theirs[j][0]), min(ours[i][1], theirs[j][1])
+            if low <= high:
+                common.append((low, high))
+            if ours[i][1] < theirs[j][1]:
+                i += 1
+            else:
+                j += 1
+        result = tuple(common)
+        return self if result == ours else Domain(result)
+
+    def __or__(self, other: Domain) -> Domain:
+        return Domain.joining(self.intervals + other.intervals)
+
+    def __sub__(self, other: Domain) -> Domain:
+        lows = [self.low, *(high + 1 for _, high in other.intervals)]
+        highs = [*(low - 1 for low, _ in other.intervals), self.high]
+        return self & Domain.joining(zip(lows, highs, strict=True))
+
+    def __le__(self, other: Domain) -> bool:
+        if other.contiguous and self.size:
+            return other.low <= self.low and self.high <= other.high
+        return (self & other).size == self.size
+
+    def __contains__(self, value: int) -> bool:
+        return self.low <= value <= self.high and (self.contiguous or self.nearest(value) == value)
+
+    def __iter__(self) -> Iterator[int]:
+        for low, high in self.intervals:
+            yield from range(low, high + 1)
+
+    def __bool__(self) -> bool:
+        return self.size > 0
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Domain) and self.intervals == other.intervals)
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __repr__(self) -> str:
+        parts = (str(low) if low == high else f"{low}..{high}" for low, high in self.intervals)
+        return "{" + ", ".join(parts) + "}"
+
+
+BOOLEAN = Domain.between(0, 1)
+UNBOUNDED = Domain.between(-INFINITY, INFINITY)

@@ -1,0 +1,26 @@
+"""How a search ended."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from mzn_qubo.program import Solution
+
+
+class Status(Enum):
+    """The values are MiniZinc's own names."""
+
+    UNKNOWN = "UNKNOWN"
+    SATISFIED = "SATISFIED"
+    OPTIMAL = "OPTIMAL_SOLUTION"
+    ALL_SOLUTIONS = "ALL_SOLUTIONS"
+    UNSATISFIABLE = "UNSATISFIABLE"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: Status
+    best: Solution | None = None
+    # Lines for the user: why the search stopped, and what its best sample broke if none was valid.
+    comments: tuple[str, ...] = ()
