@@ -1,0 +1,4 @@
+predicate fzn_minimum_arg_float(array [int] of var float: xs, var int: idx) =
+  let {
+    var float: best = min(xs);
+  } in idx = min (i in index_set(xs)) (i + length(xs) * (xs[i] > best));

@@ -1,0 +1,4 @@
+include "count_fn.mzn";
+
+predicate fzn_count_lt(array [int] of var int: xs, var int: value, var int: n) =
+  n < count(xs, value);

@@ -1,0 +1,5 @@
+predicate fzn_cumulative(
+  array [int] of var int: start, array [int] of var int: duration, array [int] of var int: resource,
+  var int: capacity
+) =
+  qubo_cumulative(start, duration, resource, capacity);

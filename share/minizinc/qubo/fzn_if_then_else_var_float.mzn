@@ -1,0 +1,6 @@
+predicate fzn_if_then_else_var_float(array [int] of var bool: c, array [int] of var float: x, var float: y) =
+  if qubo_has_else(c) then
+    y = array1d(x)[qubo_first_true(c)]
+  else
+    forall (k in index_set(c)) (qubo_taken(c, k) -> y = x[k])
+  endif;

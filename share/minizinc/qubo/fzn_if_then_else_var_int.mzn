@@ -1,0 +1,6 @@
+predicate fzn_if_then_else_var_int(array [int] of var bool: c, array [int] of var int: x, var int: y) =
+  if qubo_has_else(c) then
+    y = qubo_branch(c, x)
+  else
+    forall (k in index_set(c)) (qubo_taken(c, k) -> y = x[k])
+  endif;

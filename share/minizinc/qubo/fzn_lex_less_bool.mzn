@@ -1,0 +1,2 @@
+predicate fzn_lex_less_bool(array [int] of var bool: xs, array [int] of var bool: ys) =
+  qubo_lex_less([bool2int(x) | x in xs], [bool2int(y) | y in ys]);

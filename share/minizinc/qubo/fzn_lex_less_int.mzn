@@ -1,0 +1,2 @@
+predicate fzn_lex_less_int(array [int] of var int: xs, array [int] of var int: ys) =
+  qubo_lex_less(xs, ys);

@@ -1,0 +1,2 @@
+predicate fzn_subcircuit(array [int] of var int: xs) =
+  qubo_subcircuit(xs, qubo_first(index_set(xs)));
