@@ -2,49 +2,163 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from mzn_qubo import option_kinds as kinds
+from mzn_qubo.errors import QuboError
+from mzn_qubo.option_kinds import Kind, one_of, whole
+
+GROUPS = {
+    "standard": "MiniZinc's standard flags",
+    "compiling": "Compiling",
+    "sampling": "Sampling",
+    "dwave": "D-Wave's services",
+}
+
+
+def _standard(short: str, kind: Kind, text: str) -> dict[str, Any]:
+    return {"group": "standard", "kind": kind, "help": text, "short": short}
+
+
+def _extra(group: str, kind: Kind, text: str) -> dict[str, Any]:
+    """The IDE shows `text` as the option's name, so it is short and starts with the subject."""
+    return {"group": group, "kind": kind, "help": text, "short": None}
+
+
+_ENCODINGS = one_of("auto", "one-hot", "domain-wall", "binary", "unary")
+_FORMULATIONS = one_of("auto", "polynomial", "ilp", "ccg")
+_CCG_ENCODINGS = one_of("clique", "polynomial", "binary", "direct")
+_STRATEGIES = one_of("auto", "weighted", "incremental", "dichotomic")
+_SAMPLERS = kinds.sampler("anneal", "neal", "tabu", "sqa", "exact", "decompose", "qpu", "leap")
+_SUB_SAMPLERS = kinds.sampler("tabu", "neal", "sqa", "qpu")
 
 
 @dataclass(frozen=True)
 class Options:
-    """What the user asked for."""
+    """What the user asked for. `from_mapping` builds one from values that have not been checked."""
 
-    # MiniZinc's standard flags.
-    all_solutions: bool = False  # -a
-    intermediate: bool = False  # -i
-    solutions: int | None = None  # -n; 0 means all
-    time_limit: float | None = None  # -t, in milliseconds
-    threads: int = 1  # -p
-    seed: int = 0  # -r, up to 2^64 - 1
-    statistics: bool = False  # -s
-    verbose: bool = False  # -v
-    free_search: bool = False  # -f
+    all_solutions: bool = field(
+        default=False, metadata=_standard("-a", kinds.SWITCH, "Print all solutions, or each improving one")
+    )
+    intermediate: bool = field(default=False, metadata=_standard("-i", kinds.SWITCH, "Print each improving solution"))
+    solutions: int | None = field(default=None, metadata=_standard("-n", whole(0), "Stop after N solutions; 0 is all"))
+    time_limit: float | None = field(
+        default=None, metadata=_standard("-t", kinds.MILLISECONDS, "Time limit in milliseconds, compiling included")
+    )
+    threads: int = field(default=1, metadata=_standard("-p", whole(1, 1024), "Threads to anneal on"))
+    seed: int = field(default=0, metadata=_standard("-r", kinds.SEED, "Random seed"))
+    statistics: bool = field(default=False, metadata=_standard("-s", kinds.SWITCH, "Print statistics"))
+    verbose: bool = field(default=False, metadata=_standard("-v", kinds.SWITCH, "Show phases and progress on stderr"))
+    free_search: bool = field(
+        default=False, metadata=_standard("-f", kinds.SWITCH, "Free search, which annealing always is")
+    )
 
-    # Compiling.
-    encoding: str = "auto"  # auto, one-hot, domain-wall, binary, unary
-    penalty: str | float = "auto"  # auto, safe, or a number
-    inequality: str = "slack"  # slack, unbalanced (inexact)
-    selector: str = "one-hot"  # one-hot, log
-    bound: float | None = None
-    float_precision: float = 0.001  # the step of a float variable's grid
-    int_range: int = 1_000_000  # an unbounded integer is searched within -N..N
-    formulation: str = "auto"  # auto, polynomial, ilp, ccg
-    ccg_encoding: str = "clique"  # clique, polynomial, binary, direct
-    ccg_kernel: str = "on"  # on, off: Nemhauser-Trotter kernelisation
+    encoding: str = field(default="auto", metadata=_extra("compiling", _ENCODINGS, "Encoding of integers in bits"))
+    penalty: str | float = field(
+        default="auto", metadata=_extra("compiling", kinds.WEIGHT, "Penalty weights (auto, safe or a number)")
+    )
+    inequality: str = field(
+        default="slack",
+        metadata=_extra("compiling", one_of("slack", "unbalanced"), "Inequality penalty (unbalanced is inexact)"),
+    )
+    selector: str = field(
+        default="one-hot", metadata=_extra("compiling", one_of("one-hot", "log"), "Row selector of n-ary tables")
+    )
+    bound: float | None = field(
+        default=None, metadata=_extra("compiling", kinds.NUMBER, "Bound: only solutions at least this good")
+    )
+    float_precision: float = field(
+        default=0.001, metadata=_extra("compiling", kinds.POSITIVE, "Grid step of float variables")
+    )
+    int_range: int = field(
+        default=1_000_000, metadata=_extra("compiling", whole(1), "Range -N..N of unbounded integers")
+    )
+    formulation: str = field(default="auto", metadata=_extra("compiling", _FORMULATIONS, "Weighted CSP formulation"))
+    ccg_encoding: str = field(
+        default="clique", metadata=_extra("compiling", _CCG_ENCODINGS, "CCG encoding of non-Boolean variables")
+    )
+    ccg_kernel: str = field(
+        default="on", metadata=_extra("compiling", kinds.ON_OFF, "CCG kernelisation (Nemhauser-Trotter)")
+    )
 
-    # Sampling.
-    sampler: str = "anneal"  # anneal, neal, tabu, sqa, exact, decompose, qpu, leap, module:Class
-    strategy: str = "auto"  # auto, weighted, incremental, dichotomic
-    sampler_params: Mapping[str, Any] = field(default_factory=dict)
-    reads: int | None = None  # samples a round, for every sampler but anneal and exact
+    sampler: str = field(default="anneal", metadata=_extra("sampling", _SAMPLERS, "Sampler"))
+    strategy: str = field(default="auto", metadata=_extra("sampling", _STRATEGIES, "Optimisation strategy"))
+    sampler_params: Mapping[str, Any] = field(
+        default_factory=dict, metadata=_extra("sampling", kinds.PARAMETERS, "Sampler parameters (name=value,...)")
+    )
+    reads: int | None = field(
+        default=None, metadata=_extra("sampling", whole(1, 10**9), "Reads a round (Ocean's samplers)")
+    )
 
-    # D-Wave's services.
-    dwave_solver: str | None = None
-    chain_strength: float | None = None
-    annealing_time: float | None = None  # microseconds
-    access_budget: float | None = None  # seconds of remote time a run; None: the sampler's default
-    embed_time: float = 30.0  # seconds to look for an embedding
-    sub_sampler: str = "tabu"  # what decompose sends its subproblems to
-    sub_size: int | None = None  # bits in one of decompose's subproblems
+    dwave_solver: str | None = field(default=None, metadata=_extra("dwave", kinds.TEXT, "D-Wave solver name"))
+    chain_strength: float | None = field(default=None, metadata=_extra("dwave", kinds.POSITIVE, "QPU chain strength"))
+    annealing_time: float | None = field(
+        default=None, metadata=_extra("dwave", kinds.POSITIVE, "QPU annealing time (microseconds)")
+    )
+    access_budget: float | None = field(
+        default=None, metadata=_extra("dwave", kinds.POSITIVE, "D-Wave access budget (seconds a run)")
+    )
+    embed_time: float = field(
+        default=30.0, metadata=_extra("dwave", kinds.POSITIVE, "QPU embedding time limit (seconds)")
+    )
+    sub_sampler: str = field(default="tabu", metadata=_extra("dwave", _SUB_SAMPLERS, "Subproblem sampler of decompose"))
+    sub_size: int | None = field(
+        default=None, metadata=_extra("dwave", whole(1), "Subproblem size of decompose (bits)")
+    )
+
+
+class Declaration(NamedTuple):
+    """One field of `Options`, as users meet it."""
+
+    name: str
+    default: Any
+    group: str
+    kind: Kind
+    help: str
+    short: str | None
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def read(self, value: object) -> Any:
+        """The checked value. None and empty text, which the IDE sends for a blank field, mean the default."""
+        if value is None or (isinstance(value, str) and not value.strip()):
+            return self.default
+        try:
+            return self.kind.read(value)
+        except (ValueError, OverflowError, TypeError):
+            flags = f"{self.short} ({self.flag})" if self.short else self.flag
+            shown = value if isinstance(value, str) else reprlib.repr(value)
+            raise QuboError(f"{flags} cannot be `{shown}`. It takes {self.kind.expected}.") from None
+
+
+DECLARATIONS = {
+    item.name: Declaration(item.name, getattr(Options(), item.name), **item.metadata) for item in fields(Options)
+}
+
+
+def declaration(key: object) -> Declaration:
+    """The option called `float-precision`, `float_precision` or `--float-precision`."""
+    name = str(key).strip().lstrip("-").replace("-", "_").lower()
+    if name in DECLARATIONS:
+        return DECLARATIONS[name]
+    from difflib import get_close_matches
+
+    close = get_close_matches(name, DECLARATIONS, n=1)
+    advice = f"Did you mean `{DECLARATIONS[close[0]].flag[2:]}`?" if close else "`fzn-qubo --help` lists them all."
+    raise QuboError(f"there is no option `{key}`. {advice}")
+
+
+def from_mapping(mapping: Mapping[str, Any]) -> Options:
+    """Check options given by name, as text or as Python values."""
+    values: dict[str, Any] = {}
+    for key, value in mapping.items():
+        option = declaration(key)
+        if option.name in values:
+            raise QuboError(f"the option `{key}` is given twice. Keep one.")
+        values[option.name] = option.read(value)
+    return Options(**values)

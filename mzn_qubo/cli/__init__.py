@@ -1,0 +1,1 @@
+"""`fzn-qubo` and `mzn-qubo`."""

@@ -1,0 +1,31 @@
+"""Register the solver with MiniZinc and its IDE, for this user.
+
+This writes one file, qubo.msc, which holds absolute paths: the Python environment need not be on PATH.
+
+Example:
+    mzn-qubo install
+    minizinc --solver qubo examples/queens.mzn
+"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+from mzn_qubo import driver
+from mzn_qubo.cli.registration import solver_folder
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--folder", type=Path, help="Write here instead, such as a folder of MZN_SOLVER_PATH")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    folder = arguments.folder or solver_folder()
+    folder.mkdir(parents=True, exist_ok=True)
+    print(f'Registered "QUBO annealer" in {driver.write_configuration(folder)}')
+    if driver.find_minizinc():
+        print("Use it with `minizinc --solver qubo MODEL.mzn`, or restart the IDE and choose it there.")
+    else:
+        print("MiniZinc itself was not found. `mzn-qubo doctor` says how to mend that.")
+    return 0

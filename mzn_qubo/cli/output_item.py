@@ -1,0 +1,58 @@
+"""Prints solutions as the model's own output item asks, by passing them through MiniZinc."""
+
+from __future__ import annotations
+
+import subprocess
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from mzn_qubo import driver
+from mzn_qubo.cli.printer import Sink
+from mzn_qubo.errors import QuboError
+
+
+class OutputItem:
+    """A sink that takes a solver's output, and hands `sink` what MiniZinc makes of it."""
+
+    def __init__(self, output_model: bytes, sink: Sink) -> None:
+        self._folder = tempfile.TemporaryDirectory(prefix="mzn-qubo-")
+        ozn = Path(self._folder.name, "model.ozn")
+        ozn.write_bytes(output_model)
+        # In a session of its own it survives Ctrl-C, to print the last solution. It ends with its input.
+        self._child = subprocess.Popen(
+            [driver.minizinc(), "--ozn-file", ozn],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+        )
+        self._failure: OSError | None = None
+        self._copier = threading.Thread(target=self._copy, args=(sink,), daemon=True)
+        self._copier.start()
+
+    def _copy(self, sink: Sink) -> None:
+        assert self._child.stdout
+        try:
+            for line in self._child.stdout:
+                sink.write(line)
+        except OSError as error:
+            self._failure = error
+            self._child.kill()
+
+    def write(self, data: bytes) -> None:
+        assert self._child.stdin
+        self._child.stdin.write(data)
+        self._child.stdin.flush()
+
+    def close(self) -> None:
+        assert self._child.stdin
+        with suppress(BrokenPipeError):
+            self._child.stdin.close()
+        self._copier.join()
+        status = self._child.wait()
+        self._folder.cleanup()
+        if self._failure:
+            raise self._failure
+        if status:
+            raise QuboError("MiniZinc could not evaluate the model's output item. Its message is above.")

@@ -1,0 +1,20 @@
+"""Where MiniZinc looks for the user's solvers."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+
+from mzn_qubo import driver
+
+
+def solver_folder() -> Path:
+    """As MiniZinc names it. Someone who has only the IDE may have no binary to ask."""
+    if driver.find_minizinc():
+        named = json.loads(driver.ask("--config-dirs"), strict=False).get("userSolverConfigDir")
+        if named:
+            return Path(named)
+    if os.name == "nt":
+        return Path(os.environ["APPDATA"], "MiniZinc", "solvers")
+    return Path.home() / ".minizinc" / "solvers"

@@ -1,0 +1,120 @@
+"""The kinds of value that an option can take.
+
+Each reads text, as typed, or a Python value, and raises `ValueError` for anything else.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, SupportsFloat, SupportsIndex
+
+_TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+
+class Kind(NamedTuple):
+    read: Callable[[object], Any]
+    expected: str  # Completes "it takes ...".
+    metavar: str
+    control: str  # The type in a solver configuration, which selects the IDE's control.
+    choices: tuple[str, ...] = ()
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ValueError
+    return value.strip()
+
+
+def _truth(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in _TRUTH:
+        raise ValueError
+    return _TRUTH[word]
+
+
+def _number(value: object) -> int | float:
+    """Whole numbers stay `int`: a float would round a bound or a seed above 2^53."""
+    if isinstance(value, bool) or not isinstance(value, str | SupportsFloat):
+        raise ValueError
+    if not math.isfinite(real := float(value)):
+        raise ValueError
+    if isinstance(value, SupportsIndex) or (isinstance(value, str) and re.fullmatch(r"\s*[-+]?[\d_]+\s*", value)):
+        return int(value)
+    return real
+
+
+def _positive(value: object) -> float:
+    if (number := _number(value)) <= 0:
+        raise ValueError
+    return float(number)
+
+
+def _milliseconds(value: object) -> float | None:
+    return None if _number(value) == 0 else _positive(value)
+
+
+def whole(least: int, most: int = 2**62 - 1) -> Kind:
+    def read(value: object) -> int:
+        number = _number(value)
+        if number != int(number) or not least <= number <= most:
+            raise ValueError
+        return int(number)
+
+    return Kind(read, f"a whole number from {least} to {most:,}", "N", "int")
+
+
+def one_of(*choices: str) -> Kind:
+    def read(value: object) -> str:
+        if (word := _text(value).lower().replace("_", "-")) not in choices:
+            raise ValueError
+        return word
+
+    return Kind(read, f"{', '.join(choices[:-1])} or {choices[-1]}", "NAME", f"opt:{':'.join(choices)}", choices)
+
+
+def sampler(*names: str) -> Kind:
+    """One of `names`, or the path of a class."""
+    named = one_of(*names)
+
+    def read(value: object) -> Any:
+        return _text(value) if re.fullmatch(r"\w+(\.\w+)*:\w+(\.\w+)*", _text(value)) else named.read(value)
+
+    return named._replace(read=read, expected=f"{', '.join(names)} or module:Class")
+
+
+def _weight(value: object) -> str | float:
+    word = str(value).strip().lower()
+    return word if word in ("auto", "safe") else _positive(value)
+
+
+def _parameters(value: object) -> dict[str, Any]:
+    if isinstance(value, str):
+        from mzn_qubo import yamlfile
+
+        text = value.strip()
+        value = yamlfile.value(
+            text if text.startswith("{") else "{" + re.sub(r"(^|,)(\s*\w+)\s*=", r"\1\2: ", text) + "}"
+        )
+        if isinstance(value, dict) and not all(str(name).isidentifier() for name in value):
+            raise ValueError
+        # YAML reads a name with no value as null, which nobody who typed `num_sweeps` alone meant.
+        if isinstance(value, dict) and None in value.values() and "null" not in text:
+            raise ValueError
+    if not isinstance(value, Mapping) or not all(isinstance(name, str) for name in value):
+        raise ValueError
+    return dict(value)
+
+
+_WORD = whole(-(2**63), 2**64 - 1)
+
+SWITCH = Kind(_truth, "true or false", "", "bool")
+ON_OFF = one_of("on", "off")._replace(read=lambda value: "on" if _truth(value) else "off")
+TEXT = Kind(_text, "a name", "NAME", "string")
+NUMBER = Kind(_number, "a number", "X", "float")
+POSITIVE = Kind(_positive, "a number above 0", "X", "float")
+MILLISECONDS = Kind(_milliseconds, "a number of milliseconds, or 0 for no limit", "MS", "int")
+SEED = _WORD._replace(read=lambda value: _WORD.read(value) % 2**64, expected="a whole number of at most 64 bits")
+WEIGHT = Kind(_weight, "auto, safe or a number above 0", "WEIGHT", "string")
+PARAMETERS = Kind(_parameters, "name=value pairs, such as num_sweeps=500,beta_range=[0.1,5]", "PAIRS", "string")
