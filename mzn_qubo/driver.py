@@ -111,7 +111,18 @@ def configuration_text(settings: dict[str, Any]) -> str:
 
 
 def write_configuration(folder: Path) -> Path:
-    """Put this environment's `qubo.msc` in `folder`, in one step, as MiniZinc may be reading it."""
+    """Write a configuration for `--solver FILE`, which selects this environment whatever is registered.
+
+    It has an id of its own: given a file, MiniZinc takes the first solver that it knows with that id.
+    """
+    path = folder / "qubo.msc"
+    path.write_text(configuration_text({**configuration(), "id": "org.mzn-qubo.unregistered"}), encoding="utf-8")
+    return path
+
+
+def register(folder: Path) -> Path:
+    """Put this environment's `qubo.msc` in a folder of solvers, in one step, as MiniZinc may be reading it."""
+    folder.mkdir(parents=True, exist_ok=True)
     partial = folder / f"qubo.{os.getpid()}.partial"
     try:
         partial.write_text(configuration_text(configuration()), encoding="utf-8")

@@ -21,9 +21,7 @@ Runner = Callable[..., subprocess.CompletedProcess[str]]
 def home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
     """No test sees the user's solvers, caches or D-Wave account, and children import this checkout."""
     folder = tmp_path_factory.mktemp("home")
-    solvers = folder / ".minizinc" / "solvers"
-    solvers.mkdir(parents=True)
-    driver.write_configuration(solvers)
+    driver.register(folder / ".minizinc" / "solvers")
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
             if name.startswith(("DWAVE_", "XDG_")) or name == "MZN_SOLVER_PATH":

@@ -24,7 +24,7 @@ def explain(error: BaseException) -> tuple[str, int]:
         return "out of memory. Give the variables tighter bounds, or try --encoding auto and --sampler anneal.", 1
     if isinstance(error, OSError):
         return (f"{error.filename}: " if error.filename else "") + f"{error.strerror or error}.", 1
-    if isinstance(error, ModuleNotFoundError):
+    if isinstance(error, ModuleNotFoundError) and not str(error.name).startswith("mzn_qubo"):
         return f"the Python module `{error.name}` is missing. `mzn-qubo doctor` says how to mend that.", 1
     import traceback
 

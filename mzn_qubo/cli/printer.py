@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from mzn_qubo.cli import protocol
 from mzn_qubo.cli.console import Console
+from mzn_qubo.monitor import Statistic
 from mzn_qubo.options import Options
 
 if TYPE_CHECKING:
@@ -73,7 +74,6 @@ class Printer:
             self._open = False
         if status == "UNKNOWN" and self.count:
             status = "SATISFIED"
-        # Comments and statistics come first: after the status, MiniZinc no longer passes them on in order.
         parts = [self._held, *map(protocol.comment, comments)]
         if self._options.statistics and status:
             parts.append(protocol.statistics(self._statistics()))
@@ -82,8 +82,9 @@ class Printer:
         finally:
             self.sink.close()
 
-    def _statistics(self) -> dict[str, object]:
-        figures: dict[str, object] = {"solveTime": self._console.elapsed(), **self._console.statistics.copy()}
+    def _statistics(self) -> dict[str, Statistic]:
+        figures = {"solveTime": self._console.elapsed(), **self._console.statistics.copy()}
+        figures.update({name: round(float(figures[name]), 6) for name in figures if name.endswith("Time")})
         figures["nSolutions"] = self.count
         if self.best and self.best.objective is not None:
             figures["objective"] = self.best.objective

@@ -42,5 +42,5 @@ def _statistic(value: object) -> str | None:
     if isinstance(value, Integral) and abs(int(value)) < 2**63:
         return str(int(value))
     if isinstance(value, Real):
-        return f"{float(value):.12g}" if math.isfinite(value) else None
+        return f"{float(value):.15g}" if math.isfinite(value) else None
     return '"' + printable(str(value)).replace("\\", "\\\\").replace('"', '\\"') + '"'

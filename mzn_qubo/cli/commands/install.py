@@ -21,9 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    folder = arguments.folder or solver_folder()
-    folder.mkdir(parents=True, exist_ok=True)
-    print(f'Registered "QUBO annealer" in {driver.write_configuration(folder)}')
+    print(f'Registered "QUBO annealer" in {driver.register(arguments.folder or solver_folder())}')
     if driver.find_minizinc():
         print("Use it with `minizinc --solver qubo MODEL.mzn`, or restart the IDE and choose it there.")
     else:
