@@ -1,4 +1,5 @@
-include "count_fn.mzn";
-
 predicate fzn_count_leq(array [int] of var int: xs, var int: value, var int: n) =
-  n <= count(xs, value);
+  let {
+    var 0..length(xs): found :: is_defined_var;
+    constraint qubo_count(xs, value, found) :: defines_var(found);
+  } in n <= found;

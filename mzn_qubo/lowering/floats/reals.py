@@ -1,0 +1,167 @@
+"""Arithmetic on scaled integers: exact while the integers stay small, and otherwise with a known error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from mzn_qubo.flatzinc.model import Expression, Variable
+from mzn_qubo.lowering.arguments import Mismatch, Parameter, array_of
+from mzn_qubo.lowering.arithmetic import quotient
+from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.program import INFINITY, Domain, Var
+
+EXACT_REACH = 2**46
+"""An exact scaling may have integers up to this, which leaves room for sums of them."""
+
+PRECISION = 2**28
+"""A rounded float has this many steps between zero and its greatest size: an error near 4e-9."""
+
+WIDEST = 2**60
+ROUNDED = "floats with no small common scale are rounded to about 9 digits"
+
+
+class Real(NamedTuple):
+    """A float that is within `error` of `scale * variable`. The scale is positive."""
+
+    variable: Var
+    scale: Fraction
+    error: float = 0.0
+
+
+class Scaled(NamedTuple):
+    """Floats at one scale: each is within its error of `unit * coefficient * variable`."""
+
+    terms: list[tuple[int, Var]]
+    unit: Fraction
+    errors: list[float]
+
+
+@lru_cache(maxsize=65536)
+def rational(number: float) -> Fraction:
+    """The short decimal or simple fraction that a float was meant to be, or else its exact value."""
+    if not math.isfinite(number):
+        raise Unsupported("has an infinite constant.")
+    if number == int(number):
+        return Fraction(int(number))
+    short = f"{number:.11e}"
+    if math.isclose(float(short), number, rel_tol=1e-14):
+        return Fraction(short)
+    simple = Fraction(number).limit_denominator(100_000)
+    return simple if math.isclose(simple, number, rel_tol=1e-14) else Fraction(number)
+
+
+def common_unit(numbers: Sequence[Fraction]) -> Fraction:
+    """The greatest number of which each is a whole multiple."""
+    return Fraction(math.gcd(*(n.numerator for n in numbers)) or 1, math.lcm(*(n.denominator for n in numbers)))
+
+
+def power_of_two(size: Fraction | float) -> Fraction:
+    return Fraction(2) ** math.ceil(math.log2(size))
+
+
+def fixed(builder: Builder, value: Fraction) -> Real:
+    return Real(builder.constant((value > 0) - (value < 0)), abs(value) or Fraction(1))
+
+
+def size_of(builder: Builder, x: Var) -> int:
+    return max(1, builder.magnitude(x)) if builder.domains[x].bounded else builder.options.int_range
+
+
+def coarsened(builder: Builder, x: Real) -> Real:
+    """The same float in at most PRECISION steps."""
+    factor = -(-size_of(builder, x.variable) // PRECISION)
+    if factor == 1:
+        return x
+    builder.approximate(ROUNDED)
+    scale = x.scale * factor
+    return Real(quotient(builder, x.variable, builder.constant(factor)), scale, x.error + float(scale))
+
+
+def at_one_scale(builder: Builder, terms: Sequence[tuple[Fraction, Real]]) -> Scaled:
+    weights = [a * x.scale if builder.magnitude(x.variable) else Fraction(0) for a, x in terms]
+    unit = common_unit(weights)
+    exact = [(int(weight / unit), x.variable) for weight, (_, x) in zip(weights, terms, strict=True)]
+    if len(terms) < 2 or sum(abs(c) * size_of(builder, x) for c, x in exact) <= EXACT_REACH:
+        return Scaled(exact, unit, [abs(a) * x.error for a, x in terms])
+
+    builder.approximate(ROUNDED)
+    terms = [(a, coarsened(builder, x)) for a, x in terms]
+    sizes = [size_of(builder, x.variable) if builder.magnitude(x.variable) else 0 for _, x in terms]
+    reach = sum(float(abs(a) * x.scale) * size for (a, x), size in zip(terms, sizes, strict=True))
+    scaled = Scaled([], power_of_two(reach / min(sum(sizes) * PRECISION, WIDEST)), [])
+    for (a, x), size in zip(terms, sizes, strict=True):
+        coefficient = round(a * x.scale / scaled.unit) if size else 0
+        scaled.terms.append((coefficient, x.variable))
+        scaled.errors.append(abs(a) * x.error + float(abs(a * x.scale - coefficient * scaled.unit)) * size)
+    return scaled
+
+
+def aligned(builder: Builder, xs: Sequence[Real]) -> tuple[list[Var], Fraction, float]:
+    """A variable for each float, their one scale, and their greatest error."""
+    scaled = at_one_scale(builder, [(Fraction(1), x) for x in xs])
+    return [builder.total([term]) for term in scaled.terms], scaled.unit, max(scaled.errors)
+
+
+def combination(builder: Builder, terms: Sequence[tuple[Fraction, Real]]) -> Real:
+    scaled = at_one_scale(builder, terms)
+    total = builder.total(scaled.terms)
+    _keep_to_sums(builder, total, scaled.terms)
+    return Real(total, scaled.unit, sum(scaled.errors))
+
+
+def _keep_to_sums(builder: Builder, total: Var, terms: Sequence[tuple[int, Var]]) -> None:
+    """A few values spread over a fine scale are still a small variable, over which a table can be made."""
+    few = 4096
+    if (
+        builder.domains[total].size > few >= math.prod(builder.domains[x].size for _, x in terms[:32])
+        and len(terms) <= 32
+    ):
+        sums = {0}
+        for coefficient, x in terms:
+            sums = {partial + coefficient * value for partial in sums for value in builder.domains[x]}
+        builder.restrict(total, Domain.of(sums))
+
+
+def steps_between(low: Fraction | float, high: Fraction | float, unit: Fraction, error: float) -> tuple[int, int]:
+    """The multiples of a unit that lie in an interval, as far as the error and a bound's own rounding can tell."""
+
+    def last(bound: Fraction | float) -> int:
+        if not -INFINITY * unit < bound < INFINITY * unit:
+            return INFINITY if bound > 0 else -INFINITY
+        steps = Fraction(bound) / unit
+        return math.floor(steps + Fraction(error) / unit + min(abs(steps) / 10**12, Fraction(1, 4)))
+
+    return -last(-low), last(high)
+
+
+def values_within(x: Real, intervals: Iterable[tuple[float, float]]) -> Domain:
+    exact = ([bound if math.isinf(bound) else rational(bound) for bound in interval] for interval in intervals)
+    return Domain.joining(steps_between(low, high, x.scale, x.error) for low, high in exact)
+
+
+def _number(builder: Builder, argument: Expression) -> float:
+    if type(argument) is not float and type(argument) is not int:
+        raise Mismatch
+    return argument
+
+
+def _constant(builder: Builder, argument: Expression) -> Fraction:
+    return rational(_number(builder, argument))
+
+
+def _variable(builder: Builder, argument: Expression) -> Real:
+    if type(argument) is Variable and argument.kind == "float":
+        return builder.reals[argument.index]
+    return fixed(builder, _constant(builder, argument))
+
+
+BOUND = Parameter("float", _number)
+FLOAT = Parameter("float", _constant)
+VAR_FLOAT = Parameter("var float", _variable)
+BOUNDS = array_of(BOUND)
+FLOATS = array_of(FLOAT)
+VAR_FLOATS = array_of(VAR_FLOAT)

@@ -1,0 +1,115 @@
+"""The order in which a model is lowered, and the place that an error names."""
+
+from __future__ import annotations
+
+from mzn_qubo.errors import QuboError
+from mzn_qubo.flatzinc.model import Constraint, Model, Variable
+from mzn_qubo.lowering import hints, registry, variables
+from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, Mismatch
+from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.problem import FlatZincProblem
+from mzn_qubo.lowering.readings import reading_of
+from mzn_qubo.options import Options
+from mzn_qubo.program import Origin, Sum
+
+DECLARATION = Origin("declaration of a variable")
+
+
+def lower(model: Model, options: Options) -> FlatZincProblem:
+    """Raises `Infeasible` if that is evident, and `QuboError` for what cannot be lowered."""
+    translation = _Translation(model, Builder(options))
+    try:
+        return translation.run()
+    except Unsupported as error:
+        reason = str(error)
+    except Mismatch:
+        reason = "has a value of the wrong type."
+    except OverflowError:
+        reason = "has numbers beyond 64 bits.\nScale them down."
+    raise QuboError(f"{translation.place()} {reason}")
+
+
+class _Translation:
+    def __init__(self, model: Model, builder: Builder) -> None:
+        self.model = model
+        self.builder = builder
+        self.subject: Constraint | Variable | None = None
+
+    def place(self) -> str:
+        source, subject = self.model.source, self.subject
+        if isinstance(subject, Variable):
+            return f"{source}: `{subject.label or subject.name}`"
+        if subject is None:
+            return f"{source}: the objective"
+        return f"{source}{f':{subject.line}' if subject.line else ''}: `{subject.predicate}`"
+
+    def run(self) -> FlatZincProblem:
+        model, builder = self.model, self.builder
+        # Predicates come first, so that a model that we cannot read is never called unsatisfiable.
+        predicates = [self.find(constraint) for constraint in model.constraints]
+        self.declare([variable for variable in model.variables if variable.kind != "float"])
+        enforced = self.declare_floats([variable for variable in model.variables if variable.kind == "float"])
+        for self.subject in model.variables:
+            if self.subject.annotations:
+                hints.note_encoding(builder, self.subject)
+        hints.note_decisions(builder, model)
+
+        program, convert, origin_of = builder.program, registry.convert, hints.origin_of
+        for index, (constraint, predicate) in enumerate(zip(model.constraints, predicates, strict=True)):
+            if index not in enforced:
+                self.subject = constraint
+                program.origin = origin_of(builder, index, constraint)
+                predicate.lower(builder, *convert(builder, predicate.parameters, constraint.arguments))
+
+        self.subject, program.origin = None, Origin()
+        step, error = self.objective()
+        hints.note_warm_start(builder, model)
+        return FlatZincProblem(model, program, [reading_of(builder, x) for x in model.variables], step, error)
+
+    def find(self, constraint: Constraint) -> registry.Predicate:
+        self.subject = constraint
+        return registry.find(constraint)
+
+    def declare(self, discrete: list[Variable]) -> None:
+        twins = variables.twins(self.model)
+        self.builder.program.origin = DECLARATION
+        for self.subject in sorted(discrete, key=lambda variable: variable.index in twins):
+            variables.declare(self.builder, self.subject, twins.get(self.subject.index))
+        for self.subject in discrete:
+            variables.assign(self.builder, self.subject)
+
+    def declare_floats(self, declared: list[Variable]) -> set[int | None]:
+        """Returns the constraints that hold by construction."""
+        if not declared:
+            return set()
+        from mzn_qubo.lowering import floats
+
+        model, builder = self.model, self.builder
+        steps = floats.plan(model)
+        for step in steps:
+            self.subject, builder.program.origin = step.variable, DECLARATION
+            if step.constraint is not None:
+                self.subject = model.constraints[step.constraint]
+                builder.program.origin = hints.origin_of(builder, step.constraint, self.subject)
+            floats.represent(builder, model, step)
+        builder.program.origin = DECLARATION
+        for self.subject in declared:
+            floats.assign(builder, self.subject)
+        return {step.constraint for step in steps}
+
+    def objective(self) -> tuple[float, float]:
+        """Returns the worth of one step of the program's objective, and its error."""
+        objective, builder = self.model.objective, self.builder
+        if self.model.goal == "satisfy" or objective is None:
+            return 1, 0
+        kind = objective.kind if isinstance(objective, Variable) else type(objective).__name__
+        step, error = 1.0, 0.0
+        if kind == "float":
+            from mzn_qubo.lowering.floats.reals import VAR_FLOAT
+
+            x, scale, error = VAR_FLOAT.convert(builder, objective)
+            step = float(scale)
+        else:
+            x = (VAR_BOOL if kind == "bool" else VAR_INT).convert(builder, objective)
+        builder.program.objective = Sum((-1 if self.model.goal == "maximize" else 1,), (x,))
+        return step, error
