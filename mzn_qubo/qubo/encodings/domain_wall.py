@@ -1,0 +1,46 @@
+"""Domain-wall: bit i says "above the i-th value", kept valid by the sum of bit[i + 1] (1 - bit[i]).
+
+The difference of two neighbours indicates a value. On an invalid code it can be -1, as many times
+as the validity penalty counts. Two values take one bit, and have no invalid code.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import pairwise
+
+from mzn_qubo.qubo.encodings.code import Indicating
+from mzn_qubo.qubo.form import Form
+from mzn_qubo.qubo.terms import Term, Times
+
+
+class DomainWall(Indicating):
+    name = "domain-wall"
+
+    @property
+    def width(self) -> int:
+        return self.domain.size - 1
+
+    @cached_property
+    def steps(self) -> Sequence[int]:
+        return [above - below for below, above in pairwise(self.values)]
+
+    def write(self, value: int) -> list[int]:
+        return [int(value > member) for member in self.values[:-1]]
+
+    def suffix(self, place: int) -> str:
+        return f"{'=' if self.width == 1 else '>='}{self.values[place + 1]}"
+
+    def invalidity(self, start: int, scale: int = 1) -> list[Term]:
+        return [Times(Form({bit + 1: scale}), Form({bit: -1}, 1)) for bit in range(start, start + self.width - 1)]
+
+    def weigh(self, start: int, costs: Sequence[int]) -> Form:
+        rises = {bit: above - below for bit, (below, above) in enumerate(pairwise(costs), start) if above != below}
+        return Form(rises, costs[0], (min(costs), max(costs)))
+
+    def indicator(self, start: int, places: Sequence[int]) -> Form:
+        chosen = set(places)
+        rises = {start + place - 1: 1 for place in places if place > 0 and place - 1 not in chosen}
+        falls = {start + place: -1 for place in places if place < self.width and place + 1 not in chosen}
+        return Form(rises | falls, int(0 in chosen), (0, 1))

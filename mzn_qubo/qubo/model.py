@@ -1,0 +1,147 @@
+"""The QUBO of a program. Nothing is built, or even imported, until somebody asks for it."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mzn_qubo.errors import QuboError
+
+if TYPE_CHECKING:
+    from mzn_qubo.options import Options
+    from mzn_qubo.program import Program, Values
+    from mzn_qubo.qubo.assembly import Assembly
+    from mzn_qubo.qubo.decoding import Decoder
+    from mzn_qubo.qubo.expansion import Expansion
+    from mzn_qubo.qubo.matrix import Matrix
+    from mzn_qubo.qubo.penalty import Penalty
+    from mzn_qubo.qubo.report import Report
+
+# What `statistics` may spend: each is about a tenth of a second.
+_CHEAP_RELATIONS = 5_000
+_CHEAP_WORK = 250_000
+_CHEAP_TERMS = 400_000
+
+
+class Qubo:
+    """objective + sum of weight * penalty, over the bits 0 .. bits - 1.
+
+    Weights are arrays with one entry for each of `penalties`, then one for each of `validities`.
+    Whatever needs the bits raises `QuboError` if the model is past one of the limits.
+    """
+
+    def __init__(self, program: Program, options: Options) -> None:
+        self.program = program
+        self.options = options
+
+    @cached_property
+    def assembly(self) -> Assembly:
+        from mzn_qubo.qubo.assembly import assemble
+
+        return assemble(self.program, self.options)
+
+    @cached_property
+    def expansion(self) -> Expansion:
+        from mzn_qubo.qubo.expansion import Expansion
+
+        return Expansion(self.assembly)
+
+    @cached_property
+    def decoder(self) -> Decoder:
+        return self.assembly.decoder()
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """A distinct name for each bit, such as `row[3]=5`."""
+        return self.assembly.layout.labels()
+
+    @property
+    def bits(self) -> int:
+        return self.assembly.layout.size
+
+    @property
+    def penalties(self) -> list[Penalty]:
+        """One for each of the program's relations, in order."""
+        return self.assembly.penalties
+
+    @property
+    def validities(self) -> list[Penalty]:
+        """Those that keep registers and shared products meaningful. They are zero at any lifted state."""
+        return self.assembly.validities
+
+    def lift(self, values: Values) -> NDArray[np.int8]:
+        """The bits of derived values. There each penalty is `penalty.energy(relation.violation(values))`."""
+        return np.array(self.assembly.layout.lift(values), dtype=np.int8)
+
+    def decode(self, bits: ArrayLike) -> list[int]:
+        """Derived values for any bits. Invalid codes are repaired."""
+        read = self.decoder.read(bits)
+        return self.program.derive([read.get(v, domain.low) for v, domain in enumerate(self.program.domains)])
+
+    @cached_property
+    def _safe_weights(self) -> NDArray[np.float64]:
+        from mzn_qubo.qubo.weights import safe_weights
+
+        return safe_weights(self.assembly, self.expansion)
+
+    def safe_weights(self) -> NDArray[np.float64]:
+        """Weights under which every ground state is an optimum, unless the model sets its own."""
+        return self._with_requested(self._safe_weights.copy())
+
+    def default_weights(self) -> NDArray[np.float64]:
+        """The option `penalty` if that is a number, and otherwise the safe weights."""
+        if isinstance(self.options.penalty, str):
+            return self.safe_weights()
+        return self._with_requested(np.full(len(self.assembly.weighted), float(self.options.penalty)))
+
+    def _with_requested(self, weights: NDArray[np.float64]) -> NDArray[np.float64]:
+        for place, origin in enumerate(self.program.relations.values()):
+            if origin.weight is not None:
+                weights[place] = origin.weight
+        return weights
+
+    def expand(self, weights: ArrayLike | None = None) -> Matrix:
+        """The flat matrix. The terms are expanded once, so another call only weighs them again."""
+        chosen = self.default_weights() if weights is None else np.asarray(weights, dtype=np.float64)
+        return self.expansion.matrix(np.broadcast_to(chosen, len(self.assembly.weighted)))
+
+    def energies(self, samples: ArrayLike) -> NDArray[np.float64]:
+        """[sample, penalty]: the unweighted value of each penalty's expanded terms, at rows of bits."""
+        return self.expansion.energies(samples)
+
+    def objectives(self, samples: ArrayLike) -> NDArray[np.float64]:
+        """The value of the objective's expanded terms, at rows of bits."""
+        return self.expansion.objectives(samples)
+
+    def couplings(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Every pair of bits that some weights would couple: in one matrix, terms may cancel."""
+        return self.expansion.couplings()
+
+    def report(self) -> Report:
+        from mzn_qubo.qubo.report import report
+
+        return report(self)
+
+    def statistics(self) -> dict[str, int]:
+        """As many of `bits`, `couplers` and `maxDegree` as can be had in a moment. Never raises."""
+        if "assembly" not in vars(self):
+            if len(self.program.relations) > _CHEAP_RELATIONS or len(self.program.domains) > 4 * _CHEAP_RELATIONS:
+                return {}
+            from mzn_qubo.qubo.assembly import assemble
+
+            try:
+                self.assembly = assemble(self.program, self.options, _CHEAP_WORK)
+            except QuboError:
+                return {}
+        if self.assembly.layout.terms > _CHEAP_TERMS or self.assembly.layout.work > _CHEAP_WORK:
+            return {"bits": self.bits}
+        matrix = self.expand()
+        return {"bits": self.bits, "couplers": len(matrix.rows), "maxDegree": int(matrix.degrees().max(initial=0))}
+
+
+def encode(program: Program, options: Options) -> Qubo:
+    """The QUBO of a program in normal form, which must not change afterwards. This takes no time."""
+    return Qubo(program, options)

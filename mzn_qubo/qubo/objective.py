@@ -1,0 +1,117 @@
+"""The objective as terms, with the bounds that safe weights rest on."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mzn_qubo.program import Function, Lookup, Origin, Product, Var
+from mzn_qubo.qubo import cells
+from mzn_qubo.qubo.choice import Basis
+from mzn_qubo.qubo.form import Form
+from mzn_qubo.qubo.image import inputs, tabulate
+from mzn_qubo.qubo.penalties.circuit import Tour
+from mzn_qubo.qubo.penalty import Penalty
+from mzn_qubo.qubo.scope import Scope
+from mzn_qubo.qubo.terms import Times, affine
+
+_PRODUCT_CELLS = 1 << 20
+
+
+class Objective:
+    """On valid codes its terms equal the program's objective, and are at most `high`.
+
+    On any bits, terms + sum of guard * validity penalty is at least `low`. Costs on one-hot bits are
+    measured from their least, so that setting a second bit never pays.
+    """
+
+    def __init__(self, scope: Scope, arcs: Mapping[Var, tuple[Tour, int]]) -> None:
+        self.sum = Penalty(scope.layout, Origin("objective"), lambda: "the objective")
+        self.low = self.high = 0
+        self.guards: dict[Penalty, int] = defaultdict(int)
+        self._scope, self._arcs = scope, arcs
+        self._by_state: dict[Basis, NDArray[np.int64]] = {}
+        self._by_successor: dict[Var, NDArray[np.int64]] = {}
+
+        plan = scope.plan
+        linear: list[tuple[int, Form]] = []
+        for variable, scale in plan.linear_costs.items():
+            if not scale:
+                continue
+            if variable in arcs or scope.native(variable):
+                self._unary(variable, scale * scope.domains[variable].array())
+            else:
+                linear.append((scale, scope.form(variable)))
+        for scale, function in reversed(plan.costs):
+            self._function(scale, function)
+        for basis, costs in self._by_state.items():
+            self._add(cells.unary(basis, costs.tolist()), int(costs.min()), int(costs.max()))
+        for variable, costs in self._by_successor.items():
+            tour, node = arcs[variable]
+            self._add(cells.Guarded(tour.cost(node, costs), []), int(costs.min()), int(costs.max()))
+        rest = Form.weighted(linear, plan.constant_cost)
+        self._add(cells.Guarded([affine(rest)], []), rest.floor, rest.high)
+
+    def _add(self, guarded: cells.Guarded, low: int, high: int) -> None:
+        self.sum.add(*guarded.terms)
+        self.low += low
+        self.high += high
+        for basis, amount in guarded.guards:
+            assert basis.validity is not None
+            self.guards[basis.validity] += amount
+
+    def _unary(self, variable: Var, costs: NDArray[np.int64]) -> None:
+        self._scope.layout.spend(20 + len(costs) // 4)
+        if variable in self._arcs:
+            self._by_successor[variable] = self._by_successor.get(variable, 0) + costs
+        else:
+            self._on_states(self._scope.choice(variable).basis, self._scope.pulled(costs, [variable]))
+
+    def _on_states(self, basis: Basis, costs: NDArray[np.int64]) -> None:
+        self._by_state[basis] = self._by_state.get(basis, 0) + costs
+
+    def _function(self, scale: int, function: Function) -> None:
+        scope = self._scope
+        variables = inputs(function, scope.domains)
+        if isinstance(function, Product):
+            self._product(scale, *function.variables)
+        elif len(variables) == 2:
+            self._table(scale, function, variables)
+        elif variables:
+            self._unary(variables[0], scale * tabulate(function, scope.domains))
+        else:
+            value = scale * int(tabulate(function, scope.domains))
+            self._add(cells.Guarded([affine(Form({}, value))], []), value, value)
+
+    def _table(self, scale: int, function: Function, variables: list[Var]) -> None:
+        scope, sign = self._scope, 1 if scale > 0 else -1
+        first, second = map(scope.choice, variables)
+
+        def table() -> NDArray[np.int64]:
+            return sign * scope.pulled(tabulate(function, scope.domains), variables)
+
+        if first.basis is second.basis:
+            self._on_states(first.basis, abs(scale) * table().diagonal())
+            return
+        if not isinstance(function, Lookup):
+            scope.layout.spend(3 * first.basis.size * second.basis.size)
+        grid = scope.grid((function.table if isinstance(function, Lookup) else function, sign), first, second, table)
+        self._add(grid.between(first.basis, second.basis, abs(scale)), abs(scale) * grid.low, abs(scale) * grid.high)
+
+    def _product(self, scale: int, left: Var, right: Var) -> None:
+        scope = self._scope
+        first, second = scope.native(left), scope.native(right)
+        if first and second and first.basis is second.basis:
+            self._on_states(first.basis, scale * first.values * second.values)
+        elif first and second and first.basis.size * second.basis.size <= _PRODUCT_CELLS:
+            sign, size = (1 if scale > 0 else -1), abs(scale)
+            grid = scope.grid((Product, sign), first, second, lambda: sign * np.outer(first.values, second.values))
+            self._add(grid.between(first.basis, second.basis, size), size * grid.low, size * grid.high)
+        else:
+            a, b = scale * scope.form(left), scope.form(right)
+            low = min(x * y for x in (a.floor, a.ceiling) for y in (b.floor, b.ceiling))
+            high = max(x * y for x in (a.low, a.high) for y in (b.low, b.high))
+            self._add(cells.Guarded([Times(a, b)], []), max(low, 0) if left == right and scale > 0 else low, high)

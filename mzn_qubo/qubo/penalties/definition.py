@@ -1,0 +1,66 @@
+"""Defined variables: a view with no bits where that is exact, and otherwise a register and a penalty."""
+
+from __future__ import annotations
+
+from typing import cast
+
+import numpy as np
+
+from mzn_qubo.program import Definition, Function, Lookup, Product, Sum, Values
+from mzn_qubo.qubo.choice import Choice
+from mzn_qubo.qubo.image import inputs
+from mzn_qubo.qubo.penalties.registry import COMPUTERS, penalises
+from mzn_qubo.qubo.penalty import Penalty
+from mzn_qubo.qubo.scope import Scope
+from mzn_qubo.qubo.terms import square
+
+_WIDEST_VIEW = 1000
+"""Bits in a view. A chain of running sums would otherwise grow with the square of its length."""
+
+
+@penalises(Definition)
+def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
+    """(function - target)^2, after whatever terms it takes to compute the function.
+
+    A target that can be clamped always has a register, as no form could follow it to the nearest value.
+    """
+    target, function, plan = relation.target, relation.function, scope.plan
+    if target in plan.folded:
+        return
+    fitting, compute = target in plan.fitting, COMPUTERS[type(function)]
+    if (choice := _on_one_basis(scope, function)) is not None:
+        if fitting:
+            scope.view(target, choice)
+            return
+        result = choice.form
+    elif fitting and isinstance(function, Sum | Product) and not plan.indicated(target):
+        result = compute(scope, penalty, function, None)
+        if len(result) <= _WIDEST_VIEW:
+            scope.view(target, result)
+            return
+    else:
+        scope.allocate(target)
+        own = scope.form(target)
+        if (result := compute(scope, penalty, function, own if fitting else None)) is not own:
+            penalty.add(square(result - own))
+        return
+    scope.allocate(target)
+    penalty.add(square(result - scope.form(target)))
+
+
+def _on_one_basis(scope: Scope, function: Function) -> Choice | None:
+    """The function's value in each state, if its variables are all functions of the same basis."""
+    variables = inputs(function, scope.domains) or list(function.variables[:1])
+    choices = [choice for variable in variables if (choice := scope.native(variable))]
+    if not choices or len(choices) < len(variables) or any(other.basis is not choices[0].basis for other in choices):
+        return None
+    basis = choices[0].basis
+    if isinstance(function, Lookup) and len(function.variables) == 1:
+        return Choice(basis, scope.pulled(function.table.cells, variables))
+    scope.layout.spend(3 * basis.size * len(variables))
+    values = {variable: scope.domains[variable].low for variable in function.variables}
+    results = []
+    for state in zip(*(choice.values.tolist() for choice in choices), strict=True):
+        values.update(zip(variables, state, strict=True))
+        results.append(function.value(cast(Values, values)))
+    return Choice(basis, np.array(results, dtype=np.int64))

@@ -1,0 +1,52 @@
+"""Tables of violations over one or two variables, which take no ancillas."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mzn_qubo.program import Forbid
+from mzn_qubo.qubo import cells
+from mzn_qubo.qubo.choice import Choice
+from mzn_qubo.qubo.form import Form
+from mzn_qubo.qubo.penalties.registry import penalises
+from mzn_qubo.qubo.penalty import LINEAR, Penalty
+from mzn_qubo.qubo.scope import Scope
+
+
+@penalises(Forbid)
+def forbid(scope: Scope, penalty: Penalty, relation: Forbid) -> None:
+    """The sum of violation * indicator * indicator, or its reward form: see `cells`."""
+    choices = [scope.choice(variable) for variable in relation.variables]
+    table = relation.table
+    tabulated(scope, penalty, table, choices, lambda: scope.pulled(table.cells, relation.variables))
+
+
+def tabulated(
+    scope: Scope, penalty: Penalty, key: Hashable, choices: Sequence[Choice], table: Callable[[], NDArray[np.int64]]
+) -> None:
+    """Penalise a table over the states of one or two choices. Equal keys and choices mean equal tables."""
+    penalty.energy = LINEAR
+    first, second = choices[0].basis, choices[-1].basis
+    if first is second:
+        terms, guards = cells.unary(first, (table() if len(choices) == 1 else table().diagonal()).tolist())
+    else:
+        grid = scope.grid(key, choices[0], choices[1], table)
+        terms, guards = grid.between(first, second)
+        if first.size == second.size == 2 and not (first.one_hot or second.one_hot):
+            _note_clause(penalty, first.start, second.start, grid)
+    penalty.add(*terms)
+    for basis, amount in guards:
+        penalty.add(*basis.code.invalidity(basis.start, amount))
+
+
+def _note_clause(penalty: Penalty, first: int, second: int, grid: cells.Grid) -> None:
+    """One forbidden cell over two bits is an inequality, for which a small weight can be proved."""
+    along, across = (sum(coefficient for _, coefficient in edge) for edge in (grid.first, grid.second))
+    both = int(grid.pattern.coefficients.sum())
+    broken = [(a, b) for a in (0, 1) for b in (0, 1) if grid.constant + a * along + b * across + a * b * both]
+    if len(broken) == 1:
+        [(a, b)] = broken
+        penalty.excess, penalty.monotone = Form({first: 2 * a - 1, second: 2 * b - 1}, 1 - a - b), True

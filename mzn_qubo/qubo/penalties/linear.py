@@ -1,0 +1,131 @@
+"""Linear equations, inequalities and disequations, and disjunctions of inequalities."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+from math import gcd
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mzn_qubo import limits
+from mzn_qubo.program import AnyOf, Linear, Var
+from mzn_qubo.qubo import gadgets
+from mzn_qubo.qubo.choice import Choice
+from mzn_qubo.qubo.form import ONE, Form
+from mzn_qubo.qubo.penalties.forbid import tabulated
+from mzn_qubo.qubo.penalties.registry import penalises
+from mzn_qubo.qubo.penalty import LINEAR, SQUARED, TRIANGULAR, Energy, Penalty
+from mzn_qubo.qubo.scope import Scope
+from mzn_qubo.qubo.terms import Parabola, Times, affine, square
+
+
+@penalises(Linear)
+def linear(scope: Scope, penalty: Penalty, relation: Linear) -> None:
+    if relation.operator != "==" and _as_table(scope, penalty, (relation,)):
+        return
+    excess = _excess(scope, relation)
+    if relation.operator == "==":
+        divisor = gcd(excess.step, excess.constant)
+        penalty.add(square(excess.over(divisor)))
+        penalty.energy = replace(SQUARED, divisor=divisor)
+    elif relation.operator == "<=":
+        inequality(penalty, excess, unbalanced=scope.options.inequality == "unbalanced")
+    elif excess.constant % excess.step == 0:
+        gadgets.outside(penalty, excess.over(excess.step) + 1, 2)
+
+
+def inequality(penalty: Penalty, excess: Form, unbalanced: bool = False) -> None:
+    """excess <= 0, divided by its common factor, in the first of these forms that is exact.
+
+    - The excess itself, if it is never negative.
+    - literal * rest, if one literal switches the inequality from always true to `rest <= 0`, with rest >= 0.
+    - A triangle, with slack for all but two of the values that the excess may have. At-most-one needs none.
+    """
+    divisor, shift = excess.step, -excess.constant % excess.step
+    excess = excess.over(divisor)
+    energy: Energy = LINEAR
+    if excess.high <= 0:
+        return
+    if excess.floor >= 0:
+        penalty.add(affine(excess))
+    elif implication := _implication(excess):
+        penalty.add(implication)
+    elif unbalanced and excess.low < -1:
+        # Least when the slack is about half the greatest coefficient, as it tends to be at an optimum.
+        depth = min(max(map(abs, excess.coefficients.values())), -excess.low) | 1
+        penalty.add(Parabola(excess, 1, depth))
+        energy, penalty.exact = Energy(1, depth), False
+    else:
+        gadgets.at_most_zero(penalty, excess)
+        energy = TRIANGULAR
+    penalty.energy = replace(energy, divisor=divisor, shift=shift)
+    penalty.excess, penalty.monotone = excess, penalty.exact and excess.low == excess.floor
+
+
+def _implication(excess: Form) -> Times | None:
+    bit = max(excess.coefficients, key=lambda bit: abs(excess.coefficients[bit]))
+    size = abs(excess.coefficients[bit])
+    if excess.ceiling > size or excess.floor < -size:
+        return None
+    literal = Form({bit: 1}) if excess.coefficients[bit] > 0 else Form({bit: -1}, 1)
+    return Times(literal, excess + size * (1 - literal))
+
+
+@penalises(AnyOf)
+def any_of(scope: Scope, penalty: Penalty, relation: AnyOf) -> None:
+    """A selector, whose flags switch on one inequality each. Two opposite ones share their slack."""
+    if not relation.alternatives:
+        penalty.add(affine(ONE))
+        return
+    if _as_table(scope, penalty, relation.alternatives):
+        return
+    penalty.energy = TRIANGULAR
+    excesses = [_excess(scope, alternative) for alternative in relation.alternatives]
+    if any(excess.high <= 0 for excess in excesses):
+        return
+    if len(excesses) == 2 and not len(gap := excesses[0] + excesses[1]):
+        gadgets.outside(penalty, excesses[0], gap.constant)
+        return
+    flags = gadgets.selector(
+        penalty, len(excesses), lambda bits: min(range(len(excesses)), key=lambda place: excesses[place].at(bits))
+    )
+    for flag, excess in zip(flags, excesses, strict=True):
+        gadgets.at_most_zero(penalty, excess - excess.high * (1 - flag))
+
+
+def _excess(scope: Scope, relation: Linear) -> Form:
+    return scope.total(relation.coefficients, relation.variables, -relation.constant)
+
+
+def _as_table(scope: Scope, penalty: Penalty, alternatives: Sequence[Linear]) -> bool:
+    """Penalise the least violation as a table, if the variables are all functions of at most two bases."""
+    choices: dict[Var, Choice] = {}
+    axes: dict[object, Choice] = {}
+    for variable in (variable for alternative in alternatives for variable in alternative.variables):
+        if (choice := scope.native(variable)) is None:
+            return False
+        choices[variable] = choice
+        axes.setdefault(choice.basis, choice)
+        if len(axes) > 2:
+            return False
+    shape = [choice.basis.size for choice in axes.values()]
+    if not axes or shape[0] * shape[-1] > limits.TABLE_CELLS:
+        return False
+    axis = {variable: list(axes).index(choice.basis) for variable, choice in choices.items()}
+
+    def violations(relation: Linear) -> NDArray[np.int64]:
+        excess = np.full(shape, -relation.constant, dtype=np.int64)
+        for coefficient, variable in zip(relation.coefficients, relation.variables, strict=True):
+            values = coefficient * choices[variable].values
+            excess += values[:, None] if axis[variable] < len(shape) - 1 else values
+        return (excess == 0).astype(np.int64) if relation.operator == "!=" else np.maximum(excess, 0)
+
+    key = tuple(
+        (each.coefficients, each.operator, each.constant, *((axis[v], choices[v].key) for v in each.variables))
+        for each in alternatives
+    )
+    tabulated(scope, penalty, key, list(axes.values()), lambda: reduce(np.minimum, map(violations, alternatives)))
+    return True
