@@ -10,7 +10,7 @@ from mzn_qubo.program.functions import Function, Sum, Values, Var
 from mzn_qubo.program.relations import Definition, Relation
 
 
-class Infeasible(Exception):  # noqa: N818
+class Infeasible(Exception):
     """The program has no solution. That proves the model has none only if nothing was approximated."""
 
     def __init__(self, approximations: tuple[str, ...] = ()) -> None:
@@ -108,7 +108,7 @@ class Program:
         """Given values that satisfy the relations, compute those of the substituted variables."""
         restored = list(values)
         for definition in reversed(self.substitutions):
-            restored[definition.target] = definition.function.value(restored)
+            restored[definition.target] = self.domains[definition.target].nearest(definition.function.value(restored))
         return restored
 
     def broken(self, values: Values) -> list[Relation]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import ClassVar
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -18,7 +19,7 @@ class Table:
     """
 
     __slots__ = ("__weakref__", "_restrictions", "axes", "cells", "high", "low")
-    _known: WeakValueDictionary[tuple[tuple[Domain, ...], bytes], Table] = WeakValueDictionary()
+    _known: ClassVar[WeakValueDictionary[tuple[tuple[Domain, ...], bytes], Table]] = WeakValueDictionary()
 
     def __init__(self, axes: tuple[Domain, ...], cells: NDArray[np.int64]) -> None:
         self.axes = axes

@@ -45,5 +45,8 @@ class Sampler(ABC):
     def start_from(self, values: Values) -> None:  # noqa: B027
         """Take a hint: values for a related program, which may lie outside this one's domains."""
 
+    def stop_at(self, objective: int) -> None:  # noqa: B027
+        """Learn that no solution has a lower objective, so that a round may end on meeting it."""
+
     def close(self) -> None:  # noqa: B027
         """Release threads and connections, and cancel whatever is queued remotely."""

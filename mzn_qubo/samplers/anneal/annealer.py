@@ -1,0 +1,116 @@
+"""The sampler: runs a replica on each thread, and collects what they find."""
+
+from __future__ import annotations
+
+import threading
+from random import Random
+
+from mzn_qubo.limits import MAGNITUDE
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
+from mzn_qubo.program import Values
+from mzn_qubo.qubo import Qubo
+from mzn_qubo.samplers.anneal import kernel
+from mzn_qubo.samplers.anneal.layout import Integers
+from mzn_qubo.samplers.anneal.replica import Replica
+from mzn_qubo.samplers.anneal.searcher import Found
+from mzn_qubo.samplers.anneal.structure import Structure
+from mzn_qubo.samplers.base import Sample, Sampler
+
+SHORTEST_ROUND = 8_000_000
+ROUND_PER_VARIABLE = 15_000
+"""A round's solution is checked in Python, so a larger model needs a longer round to keep that cheap."""
+
+
+class Annealer(Sampler):
+    """The first replica runs in the caller's thread, which makes one thread repeatable. The others never pause."""
+
+    name = "anneal"
+
+    def __init__(self, qubo: Qubo, options: Options, monitor: Monitor) -> None:
+        self.program, self.options, self.monitor = qubo.program, options, monitor
+        self.structure = Structure(self.program)
+        self.reader = kernel.Network(self.structure.layout, 0)
+        self.round = max(SHORTEST_ROUND, ROUND_PER_VARIABLE * len(self.program.domains))
+        self.patience = min(50 + 2 * len(self.structure.free), 4_000_000_000 // self.round + 8)
+        self.hint = dict(self.program.warm_start)
+        self.floor = -MAGNITUDE if self.structure.optimising else MAGNITUDE
+        self.replicas: list[Replica] = []
+        self.threads: list[threading.Thread] = []
+        self.lock = threading.Lock()
+        self.closed = False
+        self.failure: BaseException | None = None
+        self.best: Found | None = None
+        self.news: list[Found] = []
+        self.moves = 0
+
+    def start_from(self, values: Values) -> None:
+        self.hint = {variable: values[variable] for variable in self.structure.free if variable < len(values)}
+
+    def stop_at(self, objective: int) -> None:
+        if self.structure.optimising:
+            self.floor = objective
+
+    def sample(self) -> list[Sample]:
+        if not self.structure.free:
+            self.exhausted = True
+            return [self.complete(self.structure.state(Random(0), {}))]
+        if not self.replicas:
+            self.launch()
+        work = 0
+        while work < self.round and not self.monitor.stopped() and not self.satisfied():
+            work += self.step(self.replicas[0])
+        if self.failure:
+            raise self.failure
+        with self.lock:
+            news, self.news = self.news, []
+            moves, self.moves = self.moves, 0
+        self.monitor.statistics["moves"] = int(self.monitor.statistics.get("moves", 0)) + moves
+        return [self.complete(found.values) for found in news]
+
+    def satisfied(self) -> bool:
+        """Whether there is news that cannot be bettered."""
+        return any(found.score.broken == 0 and found.score.objective <= self.floor for found in self.news[-1:])
+
+    def launch(self) -> None:
+        seeds = Random(self.options.seed)
+        self.replicas = [
+            Replica(self.structure, seeds.getrandbits(64), self.floor, self.hint, lambda: self.best)
+            for _ in range(self.options.threads)
+        ]
+        self.threads = [threading.Thread(target=self.keep_going, args=(r,), daemon=True) for r in self.replicas[1:]]
+        for thread in self.threads:
+            thread.start()
+
+    def keep_going(self, replica: Replica) -> None:
+        try:
+            while not self.closed and not self.monitor.stopped():
+                self.step(replica)
+        except BaseException as error:  # The caller's thread raises it.
+            self.failure = error
+
+    def step(self, replica: Replica) -> int:
+        work, searcher = replica.step()
+        engine, score = searcher.engine, searcher.score()
+        another = score.broken == 0 and not self.structure.optimising
+        with self.lock:
+            self.moves += engine.moves
+            engine.moves = 0
+            if another or self.best is None or score < self.best.score:
+                self.best = searcher.best()
+                self.news = [*(found for found in self.news[-100:] if another and not found.score.broken), self.best]
+        if another:  # Move away, so that the next solution is likely to differ.
+            engine.shake(int(2 ** replica.random.uniform(0, 1 + len(self.structure.free).bit_length())))
+            engine.forget()
+        return work
+
+    def complete(self, values: Integers) -> Sample:
+        """Compute the defined variables."""
+        self.reader.load(values)
+        derived, violations, objective = self.reader.held()
+        return Sample(derived, len(violations) - violations.count(0), objective)
+
+    def close(self) -> None:
+        self.closed = True
+        for thread in self.threads:
+            thread.join()

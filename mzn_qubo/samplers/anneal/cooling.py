@@ -1,0 +1,64 @@
+"""Chooses each run's temperatures from what earlier runs showed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+SEGMENTS = 20
+
+
+def typical(sizes: Sequence[float], share: float = 0.5) -> float:
+    """A quantile of the sizes that are not zero; 1 if there are none."""
+    ranked = sorted(size for size in sizes if size > 1e-9)
+    return ranked[int(share * (len(ranked) - 1))] if ranked else 1.0
+
+
+class Cooling:
+    """The first run, and one now and then, surveys a wide range.
+
+    The others start where the survey's energy was some share of the way from frozen to molten, and end
+    a little below the temperature at which runs stop improving.
+    """
+
+    def __init__(self, rises: Sequence[float], heats: Sequence[float | None]) -> None:
+        self.heats = heats
+        self.molten = typical(rises, 0.7)
+        self.frozen = min(self.molten / 100, typical(rises, 0.05) / 8)
+        self.fruitful = self.frozen
+        self.curve: list[tuple[float, float]] = []
+        self.runs = 0
+        self.heat: float | None = None
+
+    def next_run(self) -> list[tuple[float, float]]:
+        """The first and last temperature of each segment."""
+        self.heat = self.heats[self.runs % len(self.heats)] if self.runs > 1 else None
+        self.runs += 1
+        if self.heat is None:
+            ratio = (self.frozen / self.molten) ** (1 / SEGMENTS)
+            return list(pairwise(self.molten * ratio**i for i in range(SEGMENTS + 1)))
+        hot = max(self.temperature_at(self.heat), 1.4 * self.fruitful)
+        cold = self.fruitful / 1.3
+        steps = [hot + (cold - hot) * i / (SEGMENTS - 1) for i in range(SEGMENTS)]
+        return list(pairwise([*steps, cold / 4]))
+
+    def temperature_at(self, heat: float) -> float:
+        least, most = self.curve[0][1], self.curve[-1][1]
+        level = least + heat * (most - least)
+        for (colder, below), (warmer, above) in pairwise(self.curve):
+            if above > level:
+                return float(colder * (warmer / colder) ** ((level - below) / (above - below)))
+        return self.curve[-1][0]
+
+    def learn(self, temperatures: Sequence[float], levels: Sequence[float], last_gain: int | None) -> None:
+        """Take a run's level after each segment, and the segment in which it found its best state."""
+        if last_gain is not None:
+            share = 0.3 if self.curve else 1.0
+            self.fruitful = self.fruitful ** (1 - share) * temperatures[last_gain] ** share
+        if self.heat is None:
+            # Levels are noisy: take the mean of the least rising curve above them and the greatest below.
+            above = accumulate(reversed(levels), max)
+            below = reversed(list(accumulate(levels, min)))
+            means = [(a + b) / 2 for a, b in zip(above, below, strict=True)]
+            self.curve = list(zip(reversed(temperatures), means, strict=True))
+            self.frozen = min(self.molten / 20, self.fruitful / 3)

@@ -1,0 +1,150 @@
+# The registers and penalties of a QUBO, as a network through which a change spreads.
+
+cdef enum Hearing:  # How a node takes the news that one of its registers has changed.
+    WAKE        # It is evaluated afresh.
+    ADD         # Its total is updated, then it is evaluated.
+    ADD_EXCESS  # Likewise, but only when the total is or was above the constant.
+    ADD_CROSS   # Likewise, but only when the total crosses the constant.
+    ADD_MEET    # Likewise, but only when the total meets or leaves the constant.
+    SELECTED    # It wakes for its index, and for the item in slot `total`.
+    WATCH       # It wakes when its one register takes or leaves the value `constant`.
+    CALL        # Its kind's `hear` decides.
+    DEAF        # The moves keep it satisfied.
+
+
+cdef struct Node:  # A penalty, or the definition of a register.
+    int64_t total  # What its kind keeps up to date, such as the value of a sum.
+    int64_t constant
+    int64_t violation
+    int64_t stamp  # The move that saved the next two.
+    int64_t old_total
+    int64_t old_violation
+    Node* next_queued
+    int level
+    bint queued
+    void* kind
+    double weight
+    int target  # The register that it defines, or -1.
+    int size
+    const int* registers
+    const int64_t* data  # Coefficients or cells, as its kind reads them.
+    void* memory
+    double unit  # The weight that it starts with.
+    int place  # In the list of broken nodes.
+    Hearing hearing
+
+
+cdef struct Listener:
+    Node* node
+    int64_t coefficient
+    int slot
+    Hearing hearing
+
+
+cdef struct Register:
+    int64_t value
+    int64_t old_value
+    int64_t stamp  # The move that last changed it.
+    int64_t cost  # Its coefficient in the objective.
+    Listener* listeners
+    Listener* listeners_end
+    int* watch_starts  # By value - low, into `watchers`; NULL if nothing watches it.
+    Node** watchers
+    int64_t low
+    int64_t high
+    int64_t size
+    const int64_t* intervals  # Each is (low, high, values before it).
+    int pieces
+    int family  # -1 unless free.
+    Node* definition
+    int64_t* holders  # Its family's, if that is a permutation or a circuit.
+    int64_t lowest_held
+    int slot  # In its family.
+
+
+cdef enum Shape:
+    LOOSE
+    PERMUTATION  # No two members are equal.
+    CIRCUIT  # The members are the successors of one cycle.
+
+
+cdef struct Family:  # Free registers that may exchange values.
+    Shape shape
+    int size
+    int* members
+    int64_t low
+    int64_t span
+    int64_t* holders  # By value - low: the slot of the member that has it, or -1.
+
+
+cdef struct Saved:
+    int64_t* address
+    int64_t value
+
+
+cdef struct Goal:  # A wish that a register took a value in a range.
+    int register
+    int64_t low
+    int64_t high
+
+
+cdef struct State:
+    uint64_t seed
+    int64_t work
+    int64_t objective
+    int64_t old_objective
+    double rise  # Of the weighted violations, since the last commit.
+    double allowance  # A move may give up once it knows that the objective rises by more.
+    int64_t stamp
+    Node* focus  # The broken node that the current move set out to mend, if any.
+    Register* registers
+    Node* nodes
+    Node* objective_sum
+    Family* families
+    int* free
+    int register_count
+    int node_count
+    int free_count
+    # Nodes that wait to be evaluated: a list for each level, and a bit for each list that is not empty.
+    Node** queues
+    uint64_t* waiting
+    int first_word
+    int last_word
+    # What the current move has altered.
+    int* changed
+    int changed_count
+    Node** touched
+    int touched_count
+    Saved* trail
+    int64_t trail_size
+    int64_t trail_room
+    Node** broken
+    int broken_count
+
+
+cdef class Kind:
+    """The behaviour of one kind of node. The node holds the data."""
+
+    cdef Hearing hearing
+
+    cdef int prepare(self, State* s, Node* node, Arena arena) except -1:
+        return 0
+
+    cdef void reset(self, State* s, Node* node) noexcept nogil:
+        """Compute what it keeps up to date from nothing."""
+
+    cdef bint hear(self, State* s, Node* node, int slot, int64_t old, int64_t new) noexcept nogil:
+        """Note a register's change, and say whether the node's value may have changed."""
+        return True
+
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        """A definition's function, or a constraint's violation."""
+        return 0
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        """Turn a goal for its value into a goal for one of its registers, which is 0..0 for a constraint."""
+        return False
+
+    cdef bint clashes(self, State* s, Node* node, int slot) noexcept nogil:
+        """Whether the registers up to `slot` break it, whatever the later ones hold."""
+        return False

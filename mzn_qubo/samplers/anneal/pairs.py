@@ -1,0 +1,169 @@
+"""Recognises a program whose variables interact only in pairs, and lays it out for the local-field engines."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, reduce
+from operator import or_
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mzn_qubo.limits import EXACT_FLOAT, TABLE_CELLS
+from mzn_qubo.program import Definition, Domain, Forbid, Lookup, Program, Sum, Table, Var
+from mzn_qubo.samplers.anneal.families import Family, Shape
+
+Integers = NDArray[np.int64]
+WIDEST_FIELD = 2000
+MOST_PERMUTED = 2000
+
+
+class Layer(NamedTuple):
+    starts: Integers  # For each register, its first pair.
+    pairs: Integers  # Rows of (other register, first cell, scale).
+
+
+@dataclass(frozen=True)
+class PairTables:
+    """Register i is `variables[i]`, and holds a position in `values[i]`. Members of permutations come first."""
+
+    variables: list[Var]
+    values: list[Integers]
+    sizes: list[int]
+    permutations: list[int]  # Their lengths. The members of one share their `values`.
+    allowed: NDArray[np.int8]  # For each value of each register, whether it is in the variable's domain.
+    unary: NDArray[np.float64]
+    offset: int
+    cells: NDArray[np.float64]
+    costs: Layer
+    penalties: Layer
+
+
+@dataclass(frozen=True)
+class BitMatrix:
+    """A plain QUBO whose local fields fit in 32 bits."""
+
+    offset: int
+    linear: NDArray[np.int32]
+    starts: Integers
+    couplers: NDArray[np.int32]
+    dense: NDArray[np.int16]  # Empty if the sparse rows are faster.
+
+
+Terms = dict[tuple[Var, Var, Table], int]
+
+
+def find_pairs(program: Program, families: Sequence[Family]) -> PairTables | None:
+    if any(family.shape is Shape.CIRCUIT for family in families):
+        return None
+    axes: dict[Var, Domain] = {}
+    for family in families:
+        shared = reduce(or_, {program.domains[v] for v in family.members}) if family.relation else None
+        axes.update((v, shared or program.domains[v]) for v in family.members)
+    permutations = [len(family.members) for family in families if family.relation]
+    if not axes or sum(permutations) > MOST_PERMUTED or any(axis.size > WIDEST_FIELD for axis in axes.values()):
+        return None
+
+    objective = program.objective or Sum((), ())
+    prices = dict(zip(objective.variables, objective.coefficients, strict=True))
+    kept = {id(family.relation) for family in families}
+    unary = {v: float(prices.get(v, 0)) * axis.array() for v, axis in axes.items()}
+    reach = abs(objective.offset) + sum(float(np.abs(costs).max()) for costs in unary.values())
+    costs: Terms = defaultdict(int)
+    penalties: Terms = defaultdict(int)
+    padded, transposed = cache(pad), cache(Table.transposed)
+    for relation in program.relations:
+        if id(relation) in kept:
+            continue
+        term = relation.function if isinstance(relation, Definition) else relation
+        if not isinstance(term, Lookup | Forbid) or not all(v in axes for v in term.variables):
+            return None
+        table = padded(term.table, tuple(axes[v] for v in term.variables))
+        scale = prices.get(relation.target, 0) if isinstance(relation, Definition) else 1
+        reach += abs(scale) * max(table.high, -table.low)
+        if len(term.variables) == 2:
+            first, second = term.variables
+            key = (first, second, table) if first < second else (second, first, transposed(table))
+            (costs if isinstance(term, Lookup) else penalties)[key] += scale
+        elif isinstance(term, Lookup):
+            unary[term.variables[0]] += float(scale) * table.cells
+        else:
+            return None
+    tables = dict.fromkeys(side for _, _, table in (*costs, *penalties) for side in (table, transposed(table)))
+    if 8 * reach >= EXACT_FLOAT or sum(table.cells.size for table in tables) > TABLE_CELLS:
+        return None
+
+    numbers = {v: i for i, v in enumerate(axes)}
+    firsts = dict(zip(tables, np.cumsum([0, *(table.cells.size for table in tables)]).tolist(), strict=False))
+
+    def layer(terms: Terms) -> Layer:
+        rows: list[int] = []
+        for (first, second, table), scale in terms.items():
+            rows += (numbers[first], numbers[second], firsts[table], scale)
+            rows += (numbers[second], numbers[first], firsts[transposed(table)], scale)
+        pairs = np.array(rows, np.int64).reshape(-1, 4)
+        pairs = pairs[np.lexsort((pairs[:, 1], pairs[:, 0]))]
+        return Layer(np.searchsorted(pairs[:, 0], np.arange(len(axes) + 1)), np.ascontiguousarray(pairs[:, 1:]))
+
+    values = cache(Domain.array)
+    within = cache(lambda axis, domain: np.isin(values(axis), values(domain)))
+    return PairTables(
+        variables=list(axes),
+        values=[values(axis) for axis in axes.values()],
+        sizes=[axis.size for axis in axes.values()],
+        permutations=permutations,
+        allowed=np.concatenate([within(axis, program.domains[v]) for v, axis in axes.items()]).astype(np.int8),
+        unary=np.concatenate(list(unary.values())),
+        offset=objective.offset,
+        cells=np.concatenate([*(table.cells.ravel() for table in tables), [0.0]]),
+        costs=layer(costs),
+        penalties=layer(penalties),
+    )
+
+
+def pad(table: Table, axes: tuple[Domain, ...]) -> Table:
+    """The table over wider axes, with zeros at the values that its variables never take."""
+    if axes == table.axes:
+        return table
+    cells = np.zeros([axis.size for axis in axes], np.int64)
+    places = (np.searchsorted(wide.array(), narrow.array()) for wide, narrow in zip(axes, table.axes, strict=True))
+    cells[np.ix_(*places)] = table.cells
+    return Table.of(axes, cells)
+
+
+def as_bits(tables: PairTables) -> BitMatrix | None:
+    """The plain QUBO, if every register is one bit and nothing is forbidden."""
+    if len(tables.penalties.pairs) or tables.permutations or set(tables.sizes) != {2}:
+        return None
+    starts, pairs = tables.costs
+    rows = np.repeat(np.arange(len(tables.sizes)), np.diff(starts))
+    neither, second, first, both = (tables.cells[pairs[:, 1] + cell] * pairs[:, 2] for cell in range(4))
+    unary = tables.unary.reshape(-1, 2)
+    linear = unary[:, 1] - unary[:, 0] + np.bincount(rows, first - neither, len(unary))
+    offset = tables.offset + int(unary[:, 0].sum() + neither.sum() / 2)  # Each pair is listed from both ends.
+    once = rows < pairs[:, 0]
+    return bit_matrix(offset, linear, rows[once], pairs[once, 0], (both - first - second + neither)[once])
+
+
+def bit_matrix(
+    offset: int, linear: ArrayLike, rows: Integers, columns: Integers, biases: ArrayLike
+) -> BitMatrix | None:
+    """From whole biases, with each coupler given once. None if a local field could overflow."""
+    linear, biases = np.asarray(linear), np.tile(biases, 2)
+    size = len(linear)
+    rows, columns = np.concatenate([rows, columns]), np.concatenate([columns, rows])
+    if (np.abs(linear) + np.bincount(rows, np.abs(biases), size)).max() >= 2**31:
+        return None
+    dense = np.zeros(0, np.int16)
+    if 8 * len(rows) > size * size:  # A vectorised row does about eight entries in the time of one sparse entry.
+        summed = np.bincount(rows * size + columns, biases, size * size)
+        if np.abs(summed).max() < 2**15:
+            dense, rows, columns, biases = summed.astype(np.int16), rows[:0], columns[:0], biases[:0]
+    order = np.argsort(rows, kind="stable")
+    couplers = np.append(np.column_stack([columns[order], biases[order]]), 0).astype(np.int32)
+    return BitMatrix(
+        offset, linear.astype(np.int32), np.searchsorted(rows[order], np.arange(size + 1)), couplers, dense
+    )

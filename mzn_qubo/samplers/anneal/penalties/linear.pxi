@@ -1,0 +1,175 @@
+# Sums, comparisons and linear constraints. `data` starts with the coefficients.
+
+cdef inline int64_t weighted_sum(State* s, const int* registers, const int64_t* coefficients, int size) noexcept nogil:
+    cdef int64_t total = 0
+    cdef int i
+    for i in range(size):
+        total += coefficients[i] * s.registers[registers[i]].value
+    return total
+
+
+cdef bint aim_sum(
+    State* s, const int* registers, const int64_t* coefficients, int size, int64_t total, Goal* goal
+) noexcept nogil:
+    """Pick a term that has room to bring `total` towards the goal, and ask it for the whole distance."""
+    if size == 0 or goal.low <= total <= goal.high:
+        return False
+    cdef bint raising = total < goal.low, upwards
+    cdef int64_t least = distance(total, goal.low if raising else goal.high)
+    cdef int64_t most = distance(total, goal.high if raising else goal.low)
+    cdef int64_t room, step
+    cdef int tries, i = 0
+    cdef Register* r
+    for tries in range(size + 4):
+        i = below(&s.seed, size) if tries < 4 else (i + 1 if i + 1 < size else 0)
+        r = &s.registers[registers[i]]
+        upwards = raising == (coefficients[i] > 0)
+        room = r.high - r.value if upwards else r.value - r.low
+        if room and r.stamp != s.stamp:
+            s.work += 6 + tries
+            if room == 1:
+                least = most = 1
+            else:
+                step = distance(coefficients[i], 0)
+                most = max(1, min(room, most // step))
+                least = min(room, (least - 1) // step + 1)
+            if most < least:  # No multiple of the step lands within the goal: stop short, or overshoot.
+                least = most = least if chance(&s.seed, 50) else most
+            if upwards:
+                return wish(goal, registers[i], r.value + least, r.value + most)
+            return wish(goal, registers[i], r.value - most, r.value - least)
+    s.work += size
+    return False
+
+
+cdef class Sum(Kind):
+    """target = constant + the sum."""
+
+    def __cinit__(self):
+        self.hearing = ADD
+
+    cdef void reset(self, State* s, Node* node) noexcept nogil:
+        node.total = weighted_sum(s, node.registers, node.data, node.size)
+
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        return node.total + node.constant
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        return aim_sum(s, node.registers, node.data, node.size, node.total + node.constant, goal)
+
+
+cdef inline bint aim_total(State* s, Node* node, Goal* goal, int64_t low, int64_t high) noexcept nogil:
+    goal.low, goal.high = low, high
+    return aim_sum(s, node.registers, node.data, node.size, node.total, goal)
+
+
+cdef inline bint aim_apart(State* s, Node* node, Goal* goal) noexcept nogil:
+    cdef int side, first = below(&s.seed, 2)
+    for side in range(2):
+        if side == first:
+            if aim_total(s, node, goal, node.constant + 1, HUGE):
+                return True
+        elif aim_total(s, node, goal, -HUGE, node.constant - 1):
+            return True
+    return False
+
+
+cdef class AtMost(Sum):
+    """sum <= constant: with its slack at the best value, the penalty is the square of the excess."""
+
+    def __cinit__(self):
+        self.hearing = ADD_EXCESS
+
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        return max(0, node.total - node.constant)
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        return aim_total(s, node, goal, -HUGE, node.constant)
+
+
+cdef class Equal(Sum):
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        return distance(node.total, node.constant)
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        return aim_total(s, node, goal, node.constant, node.constant)
+
+
+cdef class IsAtMost(Sum):
+    def __cinit__(self):
+        self.hearing = ADD_CROSS
+
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        return node.total <= node.constant
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        if node.total > node.constant:
+            return aim_total(s, node, goal, -HUGE, node.constant)
+        return aim_total(s, node, goal, node.constant + 1, HUGE)
+
+
+cdef class IsEqual(Sum):
+    """1 where sum = constant, which is also the violation of sum != constant."""
+
+    def __cinit__(self):
+        self.hearing = ADD_MEET
+
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        return node.total == node.constant
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        if node.total == node.constant:
+            return aim_apart(s, node, goal)
+        return aim_total(s, node, goal, node.constant, node.constant)
+
+
+cdef class IsUnequal(IsEqual):
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        return node.total != node.constant
+
+
+cdef class Indicator(Kind):
+    """Whether one register holds `constant`; negated if `data[0]`. It hears of that value alone."""
+
+    def __cinit__(self):
+        self.hearing = WATCH
+
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        return (s.registers[node.registers[0]].value == node.constant) != node.data[0]
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        if s.registers[node.registers[0]].value == node.constant:
+            return wish_change(s, goal, node.registers[0])
+        return wish(goal, node.registers[0], node.constant, node.constant)
+
+
+cdef inline int64_t excess_of(State* s, Node* node, int alternative) noexcept nogil:
+    """After an AnyOf's coefficients come (first term, end, bound) for each alternative."""
+    cdef const int64_t* part = node.data + node.size + 3 * alternative
+    return weighted_sum(s, node.registers + part[0], node.data + part[0], <int>(part[1] - part[0])) - part[2]
+
+
+cdef class AnyOf(Kind):
+    """One of `constant` inequalities: the least excess."""
+
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        cdef int64_t least = HUGE
+        cdef int i
+        s.work += node.size >> 1
+        for i in range(node.constant):
+            least = min(least, excess_of(s, node, i))
+            if least <= 0:
+                return 0
+        return least
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        cdef int i, chosen = below(&s.seed, <int>node.constant)
+        if chance(&s.seed, 50):
+            for i in range(node.constant):
+                if excess_of(s, node, i) == node.violation:
+                    chosen = i
+        cdef const int64_t* part = node.data + node.size + 3 * chosen
+        goal.low, goal.high = -HUGE, 0
+        return aim_sum(
+            s, node.registers + part[0], node.data + part[0], <int>(part[1] - part[0]), excess_of(s, node, chosen), goal
+        )

@@ -1,0 +1,112 @@
+"""One thread's search: a few courses that take turns, the most successful taking the most."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from random import Random
+from typing import Any, TypeVar
+
+from mzn_qubo.program import Var
+from mzn_qubo.samplers.anneal import courses, kernel
+from mzn_qubo.samplers.anneal.layout import Integers
+from mzn_qubo.samplers.anneal.searcher import WORST, Found, Score, Searcher
+from mzn_qubo.samplers.anneal.structure import Structure
+
+SearchType = TypeVar("SearchType", bound=kernel.LocalSearch)
+LEAD = 4
+"""How much more work the course with the best result gets than each other."""
+
+
+@dataclass
+class Entry:
+    name: str
+    make: Callable[[], Searcher[Any]]
+    run: Callable[[Any, courses.Setting], courses.Course]
+    share: float = 1.0
+    until_valid: bool = False  # It ignores the objective.
+    searcher: Searcher[Any] | None = None
+    course: courses.Course | None = None
+    score: Score = WORST  # The best that it reached by itself.
+    given: Score = WORST  # That of the last state which it took over from another.
+    debt: float = 0.0  # Work done, over its share at the time.
+
+
+class Replica:
+    def __init__(
+        self, structure: Structure, seed: int, floor: int, hint: Mapping[Var, int], best: Callable[[], Found | None]
+    ) -> None:
+        self.structure, self.floor, self.hint, self.shared_best = structure, floor, hint, best
+        self.random = Random(seed)
+        self.entries = self.choose_entries()
+        self.valid = False
+
+    def network(self, kind: type[SearchType]) -> Searcher[SearchType]:
+        engine = kind(self.structure.layout, self.random.getrandbits(64))
+        engine.use(self.structure.arms(engine))
+        return Searcher(engine, len(self.structure.program.domains))
+
+    def fields(self) -> Searcher[kernel.Spins | kernel.FieldSearch]:
+        structure, seed = self.structure, self.random.getrandbits(64)
+        assert structure.pairs is not None
+        engine = kernel.Spins(structure.bits, seed) if structure.bits else kernel.FieldSearch(structure.pairs, seed)
+        return Searcher(engine, len(structure.program.domains), structure.pairs)
+
+    def choose_entries(self) -> list[Entry]:
+        structure, entries = self.structure, []
+        metropolis, breakout = partial(self.network, kernel.Metropolis), partial(self.network, kernel.Breakout)
+        share = 1.0
+        if structure.pairs is not None:
+            if structure.optimising:
+                entries.append(Entry("fields", self.fields, courses.anneal_objective))
+            if structure.constraints:
+                entries += [
+                    Entry("fields, weighted", self.fields, courses.break_out, until_valid=True),
+                    Entry("fields, tabu", self.fields, partial(courses.break_out, plain=True), until_valid=True),
+                    Entry("fields, penalties", self.fields, courses.anneal_penalties, until_valid=True),
+                ]
+            if structure.bits and entries:
+                return entries
+            share = 0.25  # The network is slower, but has more kinds of move.
+        if structure.optimising:
+            entries.append(Entry("objective", metropolis, courses.anneal_objective, share))
+        if not structure.optimising or (structure.constraints and not structure.only_schedule):
+            entries.append(Entry("breakout", breakout, courses.break_out, share))
+        entries.append(Entry("penalties", metropolis, courses.anneal_penalties, share, until_valid=True))
+        return entries
+
+    def start(self, entry: Entry) -> None:
+        searcher = entry.searcher = entry.make()
+        searcher.engine.floor = self.floor
+        searcher.load(self.structure.state(self.random, self.hint))
+
+        def best() -> Integers:
+            found = self.shared_best() or searcher.best()
+            entry.given = found.score
+            return found.values
+
+        structure = self.structure
+        first_run = 20_000 + 100 * len(structure.free) + 5 * len(structure.layout.registers)
+        fresh = partial(structure.state, self.random, {})
+        entry.course = entry.run(searcher, courses.Setting(self.random, fresh, best, first_run))
+
+    def step(self) -> tuple[int, Searcher[Any]]:
+        """Give one slice to the course that is owed most. Returns the work done, and who did it."""
+        entry = min(self.entries, key=lambda entry: entry.debt)
+        if entry.course is None:
+            self.start(entry)
+        assert entry.searcher is not None and entry.course is not None
+        before = entry.searcher.engine.work
+        next(entry.course)
+        work = entry.searcher.engine.work - before + 2000  # A slice also takes a little Python.
+        score = entry.searcher.score()
+        if score < entry.score and score < entry.given:
+            entry.score = score
+        leading = entry.score == min(other.score for other in self.entries)
+        entry.debt += work / (entry.share * (LEAD if leading else 1))
+        if score.broken == 0 and self.structure.optimising and not self.valid:
+            self.valid = True
+            self.hint = dict(enumerate(entry.searcher.best().values.tolist()))
+            self.entries = [other for other in self.entries if not other.until_valid]
+        return work, entry.searcher

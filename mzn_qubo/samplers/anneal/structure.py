@@ -1,0 +1,92 @@
+"""Everything that the replicas know of a QUBO. It is worked out once, and then only read."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from random import Random
+
+import numpy as np
+
+from mzn_qubo.program import Circuit, Definition, Program, Var
+from mzn_qubo.samplers.anneal import kernel
+from mzn_qubo.samplers.anneal.families import Shape, find_families, fitting_values
+from mzn_qubo.samplers.anneal.layout import Integers, lay_out
+from mzn_qubo.samplers.anneal.pairs import as_bits, find_pairs
+from mzn_qubo.samplers.anneal.plans import find_plans
+from mzn_qubo.samplers.anneal.tours import find_tours, is_copy
+
+SHORT_CHAIN, LONG_CHAIN = 3, 30
+MOST_PLANS = 8
+
+
+class Structure:
+    def __init__(self, program: Program) -> None:
+        self.program = program
+        self.optimising = program.objective is not None and bool(program.objective.variables)
+        self.families = find_families(program)
+        self.free = [variable for family in self.families for variable in family.members]
+        self.layout = lay_out(program, list(program.relations), self.families)
+        self.tours = find_tours(program, self.families)
+        self.plans = sorted(find_plans(program), key=lambda plan: -len(plan.tasks))[:MOST_PLANS]
+        self.pairs = find_pairs(program, self.families)
+        self.bits = self.pairs and as_bits(self.pairs)
+        kept = {id(family.relation) for family in self.families}
+        self.constraints = {
+            index
+            for index, relation in enumerate(program.relations)
+            if id(relation) not in kept and not isinstance(relation, Definition)
+        }
+
+    @cached_property
+    def only_schedule(self) -> bool:
+        """Whether one plan has every free variable and every constraint."""
+        return any(len(plan.tasks) == len(self.free) and self.constraints <= plan.relations for plan in self.plans)
+
+    @cached_property
+    def forced_arcs(self) -> dict[Var, int]:
+        """A circuit's variable may take any node, even where the model's own successor is fixed."""
+        members = {v for family in self.families if isinstance(family.relation, Circuit) for v in family.members}
+        domains = self.program.domains
+        return {
+            definition.function.variables[0]: domains[definition.target].low
+            for definition in (self.program.definitions() if members else ())
+            if is_copy(definition) and definition.function.variables[0] in members and domains[definition.target].fixed
+        }
+
+    def state(self, random: Random, wanted: Mapping[Var, int]) -> Integers:
+        """Values that an engine can load."""
+        values = np.zeros(len(self.program.domains), np.int64)
+        wanted = {**wanted, **self.forced_arcs}
+        for family in self.families:
+            taken = fitting_values(family, self.program.domains, wanted, random)
+            values[list(taken)] = list(taken.values())
+        return values
+
+    def arms(self, network: kernel.Network) -> list[tuple[kernel.Move, int]]:
+        """The moves that suit this structure, each with the most repairs that may follow it."""
+        plain: list[kernel.Move] = []
+        for plan in self.plans:
+            schedule = kernel.Schedule(network, plan)
+            plain += [kernel.Overtake(schedule), kernel.Reorder(schedule)]
+            if len(plan.tasks) < len(self.free):
+                plain.append(kernel.Refit(schedule))
+        if self.only_schedule:
+            return [(move, 0) for move in (*plain, kernel.Step(), kernel.Mend())]
+        for tour in self.tours:
+            plain += [kernel.TwoOpt(tour), kernel.OrOpt(tour), kernel.ThreeOpt(tour)]
+        chained: list[kernel.Move] = [kernel.Jump(), kernel.Mend(), *plain]
+        if self.optimising:
+            chained.append(kernel.Improve())
+        if any(self.program.domains[variable].size > 4 for variable in self.free):
+            chained.append(kernel.Step())
+        longest = max((len(family.members) for family in self.families if family.shape is not Shape.CIRCUIT), default=0)
+        plain = []
+        if longest > 1:
+            chained += [kernel.Swap(), kernel.Trade()]
+        if longest > 2:
+            orders = (False, True) if any(family.shape is Shape.PERMUTATION for family in self.families) else (False,)
+            plain.append(kernel.Rotate())
+            plain += [kernel.Rearrange(turn, by_value, longest) for turn in (False, True) for by_value in orders]
+        lengths = (0, SHORT_CHAIN, LONG_CHAIN) if self.constraints else (0,)
+        return [(move, 0) for move in plain] + [(move, length) for move in chained for length in lengths]

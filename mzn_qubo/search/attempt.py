@@ -1,0 +1,71 @@
+"""One program under one sampler, with the walk beside it where the space is small."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from mzn_qubo.errors import QuboError
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
+from mzn_qubo.program import Program
+from mzn_qubo.qubo import encode
+from mzn_qubo.samplers import open_sampler
+from mzn_qubo.samplers.exact import SMALL_SPACE, Walk, space
+from mzn_qubo.search.ledger import Ledger
+
+WALK_ROUNDS = 60
+"""The walk gets every other round until it has had this many, and is then given up."""
+
+
+class Attempt:
+    def __init__(self, program: Program, ledger: Ledger, options: Options, monitor: Monitor) -> None:
+        self.program, self.ledger, self.options, self.monitor = program, ledger, options, monitor
+        with monitor.phase("encode") as sizes:
+            self.qubo = encode(program, options)
+            # Each attempt gets its own seed, so that trying a bound again is not trying the same again.
+            self.sampler = open_sampler(
+                self.qubo, replace(options, seed=(options.seed + ledger.round) % 2**64), monitor
+            )
+            if options.statistics or options.verbose:
+                figures = self.qubo.statistics()
+                monitor.statistics.update(figures)
+                sizes.update({key: figures[key] for key in ("bits", "couplers") if key in figures})
+        if ledger.values is not None:
+            self.sampler.start_from(ledger.values)
+        if program.objective is not None:
+            self.sampler.stop_at(ledger.lower)
+        self.walk: Walk | None = None
+        # A user who names a sampler wants that sampler's answers, and no others.
+        self.walk_rounds = WALK_ROUNDS if self.sampler.name == "anneal" and space(program) <= SMALL_SPACE else 0
+        self.exhausted = False  # Nothing that would be new is left in this program.
+        self.rounds = 0
+
+    def run_round(self) -> bool:
+        """Whether it brought a new solution."""
+        ledger = self.ledger
+        self.rounds += 1
+        ledger.round += 1
+        self.monitor.statistics["rounds"] = ledger.round
+        fruitful = ledger.take(self.sampler.sample(), self.program, self.sampler.name)
+        self.exhausted = self.sampler.exhausted
+        wants_more = not (ledger.finished or self.exhausted or (fruitful and self.program is not ledger.program))
+        if self.walk_rounds and wants_more and not self.monitor.stopped():
+            fruitful |= self.walk_on()
+        return fruitful
+
+    def walk_on(self) -> bool:
+        ledger = self.ledger
+        try:
+            self.walk = self.walk or Walk(self.qubo, self.options, self.monitor)
+        except QuboError:
+            self.walk_rounds = 0
+            return False
+        if self.program.objective is not None and ledger.values is not None:
+            self.walk.beat(int(ledger.upper))
+        fruitful = ledger.take(self.walk.sample(), self.program, self.walk.name)
+        self.walk_rounds -= not fruitful
+        self.exhausted = self.walk.exhausted
+        return fruitful
+
+    def close(self) -> None:
+        self.sampler.close()

@@ -1,0 +1,115 @@
+"""Checks what the samplers bring, reports what is new, and keeps track of what has been proved."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+
+from mzn_qubo import presolve
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
+from mzn_qubo.program import Problem, Program, Rejection, Solution, Values
+from mzn_qubo.samplers.base import Sample
+
+MOST_NAMED = 10
+
+
+class Ledger:
+    """`program` is the presolved one. Samples may be of it, or of a program bounded from it."""
+
+    def __init__(
+        self, problem: Problem, program: Program, options: Options, monitor: Monitor, report: Callable[[Solution], None]
+    ) -> None:
+        self.problem, self.program, self.monitor, self.report = problem, program, monitor, report
+        self.optimising = problem.program.objective is not None
+        self.wanted = options.solutions or (math.inf if options.all_solutions or options.solutions == 0 else 1)
+        self.best: Solution | None = None
+        self.values: Values | None = None  # Those of the best solution.
+        self.upper: float = math.inf  # The program's objective there.
+        self.lower, self.highest = presolve.objective_bounds(program) if program.objective else (0, 0)  # Proved.
+        self.exhausted = False  # Every solution has been seen, or else a best one.
+        self.seen: set[str] = set()
+        self.nearest: tuple[Sample, Program] | None = None  # The invalid sample that breaks least.
+        self.rejection: Rejection | None = None  # Of a sample that the program accepts.
+        self.round = self.fruitful_round = 0
+
+    @property
+    def finished(self) -> bool:
+        return self.exhausted or (self.upper <= self.lower if self.optimising else len(self.seen) >= self.wanted)
+
+    @property
+    def open(self) -> bool:
+        return not self.finished and not self.monitor.stopped()
+
+    @property
+    def worth_trying(self) -> int:
+        """The loosest bound on the objective that would bring something new."""
+        return int(min(self.upper - 1, self.highest))
+
+    def refute(self, limit: int) -> None:
+        """Record a proof that no solution has an objective of at most `limit`."""
+        self.lower = max(self.lower, limit + 1)
+        self.exhausted = self.lower > self.highest
+
+    def take(self, samples: Iterable[Sample], program: Program, source: str) -> bool:
+        """Whether any of a round's samples was a new solution."""
+        fruitful = False
+        for sample in samples:
+            if sample.violation:
+                if self.best is None and (self.nearest is None or sample.violation < self.nearest[0].violation):
+                    self.nearest = (sample, program)
+            elif not self.finished:
+                fruitful |= self.take_valid(sample, program, source)
+        if fruitful:
+            self.fruitful_round = self.round
+        return fruitful
+
+    def take_valid(self, sample: Sample, program: Program, source: str) -> bool:
+        if self.optimising and program is self.program and sample.objective >= self.upper:
+            return False
+        values = program.restore(sample.values)
+        objective = self.program.objective.value(values) if self.program.objective else 0
+        if self.optimising and objective >= self.upper:
+            return False
+        verdict = self.problem.check(values)
+        if isinstance(verdict, Rejection):
+            self.rejection = verdict
+            return False
+        self.values, self.upper = values, objective
+        if not self.is_new(verdict):
+            return False
+        self.best = verdict
+        statistics = self.monitor.statistics
+        statistics["foundBy"] = source
+        statistics["nSolutions"] = int(statistics.get("nSolutions", 0)) + 1
+        statistics["bestTime"] = self.monitor.elapsed()
+        if verdict.objective is not None:
+            statistics["objective"] = verdict.objective
+        worth = "" if verdict.objective is None else f", objective {verdict.objective}"
+        self.monitor.log(f"solution {statistics['nSolutions']} at {self.monitor.elapsed():.2f} s by {source}{worth}")
+        self.report(verdict)
+        return True
+
+    def is_new(self, solution: Solution) -> bool:
+        if not self.optimising:
+            known = solution.text in self.seen
+            self.seen.add(solution.text)
+            return not known
+        if self.best is None or self.best.objective is None or solution.objective is None:
+            return self.best is None
+        if self.problem.maximising:
+            return solution.objective > self.best.objective
+        return solution.objective < self.best.objective
+
+    def diagnosis(self) -> list[str]:
+        """What stood between the best sample and a solution."""
+        if self.rejection is not None:
+            broken = list(self.rejection.broken)
+        elif self.nearest is not None:
+            sample, program = self.nearest
+            origins = dict.fromkeys(program.relations[relation] for relation in program.broken(sample.values))
+            broken = list(dict.fromkeys(self.problem.describe(origin) for origin in origins))
+        else:
+            return []
+        more = [f"  and {len(broken) - MOST_NAMED} more"] if len(broken) > MOST_NAMED else []
+        return ["No solution was found. The best sample broke:", *(f"  {text}" for text in broken[:MOST_NAMED]), *more]
