@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, Union
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 Kind = Literal["bool", "int", "float", "set"]
 IntSet = range | frozenset[int]
@@ -39,7 +39,7 @@ class Variable:
 
 
 # An array is a list. Every mention of a named array is the same list object.
-Expression = Union[bool, int, float, str, IntSet, FloatSet, Variable, Annotation, list["Expression"]]
+Expression: TypeAlias = bool | int | float | str | IntSet | FloatSet | Variable | Annotation | list["Expression"]
 Value = bool | int | float | frozenset[int]
 
 
@@ -67,3 +67,6 @@ class Model:
     goal: Literal["satisfy", "minimize", "maximize"] = "satisfy"
     objective: Expression | None = None
     annotations: tuple[Annotation, ...] = ()  # Those of the solve item.
+    text: str = field(default="", repr=False, compare=False)  # What it was parsed from.
+    # Indexes that are built on first use, so a model is not to be changed once it has been checked.
+    cache: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)

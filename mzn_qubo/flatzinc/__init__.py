@@ -1,0 +1,28 @@
+"""Read FlatZinc (text and JSON), check an assignment against it, and print solutions."""
+
+from mzn_qubo.flatzinc.checker import FLOAT_TOLERANCE, broken, validate
+from mzn_qubo.flatzinc.model import Annotation, Constraint, Expression, FloatSet, IntSet, Model, Output, Value, Variable
+from mzn_qubo.flatzinc.output import evaluate, output_values, render
+from mzn_qubo.flatzinc.reading import parse, read
+from mzn_qubo.flatzinc.wording import describe
+
+__all__ = [
+    "FLOAT_TOLERANCE",
+    "Annotation",
+    "Constraint",
+    "Expression",
+    "FloatSet",
+    "IntSet",
+    "Model",
+    "Output",
+    "Value",
+    "Variable",
+    "broken",
+    "describe",
+    "evaluate",
+    "output_values",
+    "parse",
+    "read",
+    "render",
+    "validate",
+]

@@ -1,0 +1,28 @@
+"""From a file or a text to a model."""
+
+from __future__ import annotations
+
+import os
+import re
+
+from mzn_qubo.flatzinc.collector import collector_paused
+from mzn_qubo.flatzinc.model import Model
+from mzn_qubo.flatzinc.shortcuts import parse_text
+from mzn_qubo.textfile import read_text
+
+
+def read(path: str | os.PathLike[str]) -> Model:
+    return parse(read_text(path), os.fspath(path))
+
+
+def parse(text: str, source: str = "<input>") -> Model:
+    """Read FlatZinc or FlatZinc-JSON. `source` is what error messages call it."""
+    with collector_paused():
+        if re.match(r"\s*\{\s*[\"}]", text):
+            from mzn_qubo.flatzinc.json_format import parse_json
+
+            model = parse_json(text, source)
+        else:
+            model = parse_text(text, source)
+    model.text = text
+    return model
