@@ -33,8 +33,11 @@ class Setting:
     first_run: int  # The work of a first run.
 
 
-def lengths(setting: Setting, engine: kernel.Engine) -> Iterator[int]:
-    """Runs grow by a ratio, and are never so short that loading a state costs as much."""
+def first_run(free_variables: int) -> int:
+    return 100_000 + 300 * free_variables
+
+
+def lengths(setting: Setting) -> Iterator[int]:
     length = float(setting.first_run)
     while True:
         yield int(length)
@@ -71,7 +74,7 @@ def anneal_objective(
     engine, random = searcher.engine, setting.random
     rises, violations = engine.sample_rises(PROBES)
     cooling = Cooling(rises, heats=(0.35, 0.15, 0.25, 0.05, 0.35, 0.15, None))
-    for length in lengths(setting, engine):
+    for length in lengths(setting):
         engine.forget()
         engine.reset_weights(1 / typical(violations))
         rate, relief = random.choice((0.01, 0.03, 0.1)), random.choice((0.3, 1.0))
@@ -92,7 +95,7 @@ def optimise(
 def anneal_penalties(searcher: Searcher[kernel.Metropolis | kernel.FieldSearch], setting: Setting) -> Course:
     engine = searcher.engine
     cooling = Cooling(engine.sample_rises(PROBES)[1], heats=(0.0, 0.15, 0.0, 0.3, 0.0, None))
-    for length in lengths(setting, engine):
+    for length in lengths(setting):
         engine.forget()
         yield from cool(searcher, cooling, length, engine.satisfy, level=1)
 
@@ -103,7 +106,7 @@ def break_out(
     """`plain` leaves the weights alone, which on local fields is a classic tabu search."""
     engine, random = searcher.engine, setting.random
     unit = 1 / typical(engine.sample_rises(PROBES)[0])
-    for number, length in enumerate(lengths(setting, engine)):
+    for number, length in enumerate(lengths(setting)):
         if number:
             searcher.load(setting.best() if number % 2 else setting.fresh())
         engine.restart_weights(unit * random.choice((0.01, 0.1, 0.5)))

@@ -87,9 +87,10 @@ class Replica:
             return found.values
 
         structure = self.structure
-        first_run = 20_000 + 100 * len(structure.free) + 5 * len(structure.layout.registers)
         fresh = partial(structure.state, self.random, {})
-        entry.course = entry.run(searcher, courses.Setting(self.random, fresh, best, first_run))
+        entry.course = entry.run(
+            searcher, courses.Setting(self.random, fresh, best, courses.first_run(len(structure.free)))
+        )
 
     def step(self) -> tuple[int, Searcher[Any]]:
         """Give one slice to the course that is owed most. Returns the work done, and who did it."""
