@@ -9,7 +9,6 @@ from functools import cached_property
 from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Circuit, Forbid, Origin, Program, Relation
 from mzn_qubo.qubo.decoding import Decoder, RegisterMap, TourMap
-from mzn_qubo.qubo.encodings import OneHot
 from mzn_qubo.qubo.layout import OVERHEAD, Layout
 from mzn_qubo.qubo.objective import Objective
 from mzn_qubo.qubo.penalties import WRITERS
@@ -40,7 +39,7 @@ class Assembly:
         program = self.scope.program
         free = set(program.free_variables())
         registers = tuple(
-            RegisterMap(variable, held.start, isinstance(code, OneHot), code.offset, tuple(code.steps), code.domain)
+            RegisterMap(variable, held.start, code.name, code.offset, tuple(code.steps), code.domain)
             for variable, held in self.scope.registers.items()
             if variable in free and (code := held.code)
         )

@@ -21,10 +21,18 @@ class RegisterMap:
 
     variable: Var
     start: int
-    one_hot: bool
+    encoding: str
     offset: int
     steps: tuple[int, ...]
     domain: Domain
+
+    def valid(self, bits: list[int]) -> bool:
+        code = bits[self.start : self.start + len(self.steps)]
+        if self.encoding == "one-hot":
+            return sum(code) == 1
+        if self.encoding == "domain-wall":
+            return code == sorted(code, reverse=True)
+        return self.offset + sum(compress(self.steps, code)) in self.domain
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +42,11 @@ class TourMap:
     variables: tuple[Var, ...]
     first: int
     start: int
+
+    def valid(self, bits: list[int]) -> bool:
+        size = len(self.variables) - 1
+        matrix = np.reshape(bits[self.start : self.start + size * size], (size, size))
+        return bool((matrix.sum(axis=0) == 1).all() and (matrix.sum(axis=1) == 1).all())
 
     def read(self, bits: list[int]) -> dict[Var, int]:
         size = len(self.variables) - 1
@@ -72,16 +85,26 @@ class Decoder:
                 groups[variable].append(group)
         return groups
 
-    def read(self, sample: ArrayLike) -> dict[Var, int]:
+    def _listed(self, sample: ArrayLike) -> list[int]:
         array = np.asarray(sample)
         if array.shape != (self.bits,):
             raise ValueError(f"a sample must have {self.bits} bits, and this one has the shape {array.shape}")
         bits: list[int] = (array > 0).tolist()
+        return bits
+
+    def invalid(self, sample: ArrayLike) -> list[Var]:
+        """The variables whose codes `read` has to repair."""
+        bits = self._listed(sample)
+        variables = [register.variable for register in self.registers if not register.valid(bits)]
+        return variables + [variable for tour in self.tours if not tour.valid(bits) for variable in tour.variables]
+
+    def read(self, sample: ArrayLike) -> dict[Var, int]:
+        bits = self._listed(sample)
         values: dict[Var, int] = {}
         doubtful: list[tuple[RegisterMap, list[int]]] = []
         for register in self.registers:
             steps = list(compress(register.steps, bits[register.start : register.start + len(register.steps)]))
-            if register.one_hot and len(steps) != 1:
+            if register.encoding == "one-hot" and len(steps) != 1:
                 doubtful.append((register, steps or list(register.steps)))
             else:
                 values[register.variable] = register.domain.nearest(register.offset + sum(steps))
@@ -97,7 +120,7 @@ class Decoder:
         return {
             "bits": self.bits,
             "registers": [
-                [r.variable, r.start, r.one_hot, r.offset, list(r.steps), [list(pair) for pair in r.domain.intervals]]
+                [r.variable, r.start, r.encoding, r.offset, list(r.steps), [list(pair) for pair in r.domain.intervals]]
                 for r in self.registers
             ],
             "tours": [[list(tour.variables), tour.first, tour.start] for tour in self.tours],
@@ -108,8 +131,8 @@ class Decoder:
     def from_data(data: Mapping[str, Any]) -> Decoder:
         """Raises `KeyError`, `TypeError` or `ValueError` if the data is not what `as_data` gives."""
         registers = tuple(
-            RegisterMap(int(v), int(start), bool(hot), int(offset), tuple(map(int, steps)), Domain.joining(intervals))
-            for v, start, hot, offset, steps, intervals in data["registers"]
+            RegisterMap(int(v), int(start), str(code), int(offset), tuple(map(int, steps)), Domain.joining(intervals))
+            for v, start, code, offset, steps, intervals in data["registers"]
         )
         tours = tuple(TourMap(tuple(map(int, nodes)), int(first), int(start)) for nodes, first, start in data["tours"])
         spans = [(register.start, len(register.steps)) for register in registers]

@@ -169,4 +169,5 @@ class Stamp:
 
     def expand(self, sink: Sink) -> None:
         pattern = self.pattern
-        sink.block(pattern.firsts + self.first, pattern.seconds + self.second, pattern.coefficients * float(self.scale))
+        coefficients = pattern.coefficients.astype(np.float64) * np.float64(self.scale)
+        sink.block(pattern.firsts + self.first, pattern.seconds + self.second, coefficients)
