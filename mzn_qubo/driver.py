@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from mzn_qubo import __version__
 from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import DECLARATIONS, Declaration
@@ -71,13 +72,14 @@ def library() -> Path:
 
 
 def template() -> dict[str, Any]:
-    """The solver configuration with relative paths, its flags brought up to date with the options."""
+    """The solver configuration with relative paths, its version and flags brought up to date."""
     text = (_shipped("solver_config", "solver_config") / "qubo.msc").read_text(encoding="utf-8")
     # The sampler is what people change most, and the IDE keeps this order.
     options = sorted(DECLARATIONS.values(), key=lambda option: option.group != "sampling")
     extra = [_extra_flag(option) for option in options if not option.short]
     extra.append(["--config", "Options file (YAML)", "string", ""])
-    return {**json.loads(text), "stdFlags": [option.short for option in options if option.short], "extraFlags": extra}
+    standard = [option.short for option in options if option.short]
+    return {**json.loads(text), "version": __version__, "stdFlags": standard, "extraFlags": extra}
 
 
 def _extra_flag(option: Declaration) -> list[str]:

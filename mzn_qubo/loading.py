@@ -66,7 +66,15 @@ def _lower(read: Callable[[], Model], options: Options, monitor: Monitor) -> Pro
     with monitor.phase("lower") as sizes:
         problem = lowering.lower(model, options)
         sizes.update(variables=len(problem.program.domains), relations=len(problem.program.relations))
-    return problem
+    return problem if options.formulation == "auto" else _reformulate(problem, options, monitor)
+
+
+def _reformulate(problem: Problem, options: Options, monitor: Monitor) -> Problem:
+    """Presolve first, as folding is what turns a model's expressions into cost tables."""
+    from mzn_qubo import presolve, wcsp
+
+    with monitor.phase("reformulate"):
+        return wcsp.reformulate(problem, presolve.presolve(problem.program, options, monitor), options)
 
 
 def _load_weighted(path: File, options: Options, monitor: Monitor) -> Problem:
@@ -78,4 +86,10 @@ def _load_weighted(path: File, options: Options, monitor: Monitor) -> Problem:
     return problem
 
 
-_READERS = {".fzn": load_flatzinc, ".json": load_flatzinc, ".wcsp": _load_weighted, ".wcnf": _load_weighted}
+_READERS = {
+    ".fzn": load_flatzinc,
+    ".json": load_flatzinc,
+    ".wcsp": _load_weighted,
+    ".wcnf": _load_weighted,
+    ".cnf": _load_weighted,
+}

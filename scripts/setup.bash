@@ -4,6 +4,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 python=${PYTHON:-python3}
 minizinc=${MINIZINC:-minizinc}
+unset PYTHONDONTWRITEBYTECODE # Compiling the sources anew takes longer than solving a small model.
 
 say() { echo "setup: $*" >&2; }
 has() { command -v "$1" >/dev/null; }

@@ -31,7 +31,7 @@ def home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
         yield folder
 
 
-def _runner(*command: str) -> Runner:
+def runner(*command: str) -> Runner:
     """`run(*arguments, env={extra variables}, cwd=..., timeout=...)`, with the output captured as text."""
 
     def run(*arguments: object, env: dict[str, str] | None = None, timeout: float = 60, **settings):
@@ -50,17 +50,17 @@ def _runner(*command: str) -> Runner:
 @pytest.fixture(scope="session")
 def minizinc() -> Runner:
     """Runs `minizinc --solver qubo ARGUMENTS`."""
-    return _runner(driver.minizinc(), "--solver", "qubo")
+    return runner(driver.minizinc(), "--solver", "qubo")
 
 
 @pytest.fixture(scope="session")
 def fzn_qubo() -> Runner:
-    return _runner(sys.executable, "-m", "mzn_qubo.cli.fzn")
+    return runner(sys.executable, "-m", "mzn_qubo.cli.fzn")
 
 
 @pytest.fixture(scope="session")
 def mzn_qubo() -> Runner:
-    return _runner(sys.executable, "-m", "mzn_qubo")
+    return runner(sys.executable, "-m", "mzn_qubo")
 
 
 @pytest.fixture(scope="session")

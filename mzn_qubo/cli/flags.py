@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 import re
-import sys
 from collections.abc import Collection, Sequence
 from typing import Any, NoReturn
 
+from mzn_qubo import __version__
 from mzn_qubo.errors import QuboError
 from mzn_qubo.options import DECLARATIONS, GROUPS, Declaration, Options, declaration
 
@@ -34,14 +34,8 @@ class Parser(argparse.ArgumentParser):
         return self.parse_intermixed_args(joined)
 
 
-class Version(argparse.Action):
-    """Looks the version up only when asked, unlike argparse's own action."""
-
-    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
-        from mzn_qubo import driver
-
-        sys.stdout.write(f"{parser.prog} {driver.template()['version']}\n")
-        parser.exit()
+def add_version(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
 
 
 def add_model(parser: argparse.ArgumentParser) -> None:

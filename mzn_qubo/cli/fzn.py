@@ -22,7 +22,7 @@ def _solve() -> int:
     parser = flags.Parser("fzn-qubo", __doc__)
     parser.usage = "fzn-qubo [options] MODEL.fzn"
     parser.add_argument("model", metavar="MODEL.fzn", help="FlatZinc, as text or JSON")
-    parser.add_argument("--version", action=flags.Version, nargs=0, help="show the version and exit")
+    flags.add_version(parser)
     flags.add_options(parser)
     arguments = parser.read(sys.argv[1:])
     options = flags.options_from(arguments)

@@ -21,7 +21,7 @@ def _dispatch(words: list[str]) -> int:
     parser = flags.Parser("mzn-qubo", f"{__doc__}\nCommands (each has its own --help):{listing}")
     parser.usage = "mzn-qubo COMMAND [arguments]"
     parser.add_argument("command", metavar="COMMAND", choices=COMMANDS, help="one of the above")
-    parser.add_argument("--version", action=flags.Version, nargs=0, help="show the version and exit")
+    flags.add_version(parser)
     name = parser.parse_args(words[:1] or ["--help"]).command
 
     command = import_module(f"mzn_qubo.cli.commands.{name}")

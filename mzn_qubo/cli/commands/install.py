@@ -10,6 +10,7 @@ Example:
 from __future__ import annotations
 
 import argparse
+import compileall
 from pathlib import Path
 
 from mzn_qubo import driver
@@ -21,6 +22,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    # Pip leaves an editable install uncompiled, and under PYTHONDONTWRITEBYTECODE every run would pay for that.
+    compileall.compile_dir(Path(driver.__file__).parent, quiet=2)
     print(f'Registered "QUBO annealer" in {driver.register(arguments.folder or solver_folder())}')
     if driver.find_minizinc():
         print("Use it with `minizinc --solver qubo MODEL.mzn`, or restart the IDE and choose it there.")

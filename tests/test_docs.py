@@ -1,0 +1,65 @@
+"""The manual's commands run, and its reference is complete."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from mzn_qubo import driver
+from mzn_qubo.options import DECLARATIONS
+from tests.conftest import ROOT
+
+PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
+
+# One process for a page, as its Python blocks build on each other and on the files of its shell blocks.
+RUN_BLOCKS = """
+import json, subprocess, sys
+names = {"__name__": "__main__"}
+for language, code in json.loads(sys.argv[1]):
+    if language == "sh":
+        subprocess.run(["bash", "-ex", "-c", code], check=True)
+    else:
+        exec(code, names)
+"""
+
+
+def blocks(page):
+    fences = re.findall(r"^ *```(\w*)\n(.*?)^ *```$", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
+    return [(language, textwrap.dedent(code)) for language, code in fences if language in ("sh", "python")]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_the_commands_of_a_page_run(page, tmp_path):
+    for folder in ("examples", "benchmarks", "share"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    driver.register(tmp_path / ".minizinc/solvers")
+    path = os.pathsep.join([os.path.dirname(sys.executable), os.environ["PATH"]])
+    done = subprocess.run(
+        [sys.executable, "-c", RUN_BLOCKS, json.dumps(blocks(page))],
+        cwd=tmp_path,
+        env={**os.environ, "HOME": str(tmp_path), "PATH": path},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        timeout=240,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files(page):
+    prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"))
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("option", DECLARATIONS.values(), ids=DECLARATIONS)
+def test_each_option_is_listed_with_its_values(option):
+    lines = (ROOT / "docs/options.md").read_text(encoding="utf-8").splitlines()
+    [row] = [line for line in lines if line.startswith("|") and re.search(f"{option.flag}[ `]", line.split("|")[1])]
+    assert [choice for choice in option.kind.choices if f"`{choice}`" not in row] == []
