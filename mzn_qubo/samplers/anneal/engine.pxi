@@ -99,7 +99,7 @@ cdef class Engine:
     cdef Arena arena
     cdef public int64_t floor  # An objective that cannot be beaten: a run ends on meeting it.
     cdef readonly int64_t best_broken, best_objective
-    cdef readonly int64_t moves, rises, risen  # Moves tried; those that went uphill; those of them taken.
+    cdef public int64_t moves  # Tried, since whoever counts them last cleared this.
 
     def __cinit__(self):
         self.arena = Arena()

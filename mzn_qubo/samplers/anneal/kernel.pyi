@@ -13,8 +13,6 @@ class Engine:
     best_broken: int
     best_objective: int
     moves: int
-    rises: int
-    risen: int
     work: int
     def forget(self) -> None: ...
     def load(self, values: NDArray[np.int64]) -> None: ...

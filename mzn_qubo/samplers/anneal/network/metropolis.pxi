@@ -2,7 +2,7 @@ cdef class Metropolis(LocalSearch):
     """Simulated annealing on objective / temperature + pressure * the weighted violations."""
 
     cdef double pressure
-    cdef int64_t next_tick
+    cdef int countdown  # Moves until the weights next adapt.
 
     def reset_weights(self, double scale):
         LocalSearch.reset_weights(self, scale)
@@ -53,7 +53,7 @@ cdef class Metropolis(LocalSearch):
         if heaviest * self.pressure > 1e7:
             self.pressure *= 0.5
         s.work += s.broken_count
-        self.next_tick = self.moves + 16 + s.free_count + s.broken_count
+        self.countdown = 16 + s.free_count + s.broken_count
 
     cdef void run(self, int64_t work, double rate, double relief, bint until_valid) noexcept nogil:
         cdef State* s = &self.state
@@ -63,7 +63,8 @@ cdef class Metropolis(LocalSearch):
         while s.work < end and not self.finished() and (s.broken_count or not until_valid):
             if s.work >= self.next_review:
                 self.review()
-            if rate and self.moves >= self.next_tick:
+            self.countdown -= rate > 0
+            if self.countdown < 0:
                 self.adapt(rate, relief)
             arm, started = self.pick_arm(), s.work
             allowed = tolerance(&s.seed)
@@ -71,15 +72,12 @@ cdef class Metropolis(LocalSearch):
             s.allowance = allowed / coldness if coldness else 1e300
             if self.attempt(arm, allowed / self.pressure):
                 delta = self.delta() * self.pressure
-                self.rises += delta > 1e-9
                 if delta <= allowed:
-                    self.risen += delta > 1e-9
                     arm.gain += min(fabs(delta), 3) + 0.02
                     self.accept()
                 else:
                     undo(s)
             else:
-                self.rises += 1
                 undo(s)
             arm.tries += 1
             arm.work += s.work - started

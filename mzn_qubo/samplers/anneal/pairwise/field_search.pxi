@@ -52,9 +52,7 @@ cdef class FieldSearch(Fields):
                 delta = coldness * self.delta(&self.costs, register, new, partner) if coldness else 0
                 if self.penalties.count:
                     delta += pressure * self.delta(&self.penalties, register, new, partner)
-                self.rises += delta > 0
                 if delta <= 0 or (delta < 16 and delta < tolerance(&self.seed)):
-                    self.risen += delta > 0
                     self.move(register, new)
                     break
             self.moves += tries + 1

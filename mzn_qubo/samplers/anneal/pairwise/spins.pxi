@@ -65,18 +65,14 @@ cdef class Spins(Engine):
         cdef uint64_t noise = draw(&self.seed)
         cdef int32_t* fields = self.fields
         cdef int8_t* signs = self.signs
-        cdef int i, size = self.size, falls = 0, risen = 0
+        cdef int i, size = self.size
         cdef int32_t delta
         for i in range(size):
             noise = noise * 6364136223846793005ULL + 1442695040888963407ULL
             delta = signs[i] * fields[i]
             if delta < temperature * EXPONENTIAL[noise >> 52]:
-                risen += delta > 0
-                falls += delta <= 0
                 self.flip(i)
         self.moves += size
-        self.rises += size - falls
-        self.risen += risen
         self.work += 10 + (size >> 1)
         self.record()
 
