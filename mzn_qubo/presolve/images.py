@@ -1,0 +1,109 @@
+"""For each function, a domain that holds every value it can take."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from mzn_qubo.presolve import tables
+from mzn_qubo.presolve.store import Bound, Store
+from mzn_qubo.program import (
+    BOOLEAN,
+    INFINITY,
+    Compare,
+    Domain,
+    Element,
+    Function,
+    Lookup,
+    Maximum,
+    Minimum,
+    Product,
+    Quotient,
+    Sum,
+)
+
+INTERVALS = 1024
+"""The most intervals worth keeping apart in an image."""
+
+
+def interval(low: Bound, high: Bound) -> Domain:
+    """Ends that are too large to hold become unbounded, so the result is never empty."""
+    if low > -INFINITY and high < INFINITY:
+        return Domain.between(int(low), int(high))
+    return Domain.between(int(min(max(low, -INFINITY), INFINITY - 1)), int(max(min(high, INFINITY), 1 - INFINITY)))
+
+
+def shifted(domain: Domain, sign: int, offset: int) -> Domain:
+    """sign * domain + offset, for a bounded domain."""
+    if sign > 0:
+        return Domain(tuple((low + offset, high + offset) for low, high in domain.intervals))
+    return Domain(tuple((offset - high, offset - low) for low, high in reversed(domain.intervals)))
+
+
+def _sum(store: Store, function: Sum) -> Domain:
+    least, most = store.span(function.coefficients, function.variables)
+    hull = interval(least + function.offset, most + function.offset)
+    if function.coefficients in ((1,), (-1,)):
+        domain = store.domains[function.variables[0]]
+        if not domain.contiguous and domain.bounded and hull.bounded:
+            return shifted(domain, function.coefficients[0], function.offset)
+    return hull
+
+
+def _product(store: Store, function: Product) -> Domain:
+    x, y = function.variables
+    lows, highs = store.lows, store.highs
+    corners = [a * b if a and b else 0 for a in (lows[x], highs[x]) for b in (lows[y], highs[y])]
+    return interval(store.domains[x].nearest(0) ** 2 if x == y else min(corners), max(corners))
+
+
+def _quotient(store: Store, function: Quotient) -> Domain:
+    dividend, divisor = (store.domains[variable] for variable in function.variables)
+    if not dividend.bounded:
+        natural = dividend.low >= 0 and divisor.low > 0
+        return interval(0 if natural else -math.inf, math.inf)
+    divisors = {divisor.low, divisor.high, max(divisor.low, 1), min(divisor.high, -1)}
+    corners = [
+        abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+        for a in (dividend.low, dividend.high)
+        for b in divisors
+        if b and divisor.low <= b <= divisor.high
+    ]
+    return interval(min(corners), max(corners))
+
+
+def _extremum(store: Store, function: Maximum | Minimum) -> Domain:
+    best = max if type(function) is Maximum else min
+    lows, highs = store.lows, store.highs
+    return interval(best([lows[v] for v in function.variables]), best([highs[v] for v in function.variables]))
+
+
+def _element(store: Store, function: Element) -> Domain:
+    domains, items, first = store.domains, function.items, function.first
+    reachable = {domains[items[index - first]] for index in domains[function.index]}
+    if len(reachable) == 1:
+        return reachable.pop()
+    if sum(len(domain.intervals) for domain in reachable) > INTERVALS:
+        return Domain.between(min(domain.low for domain in reachable), max(domain.high for domain in reachable))
+    return Domain.joining(part for domain in reachable for part in domain.intervals)
+
+
+def _lookup(store: Store, function: Lookup) -> Domain:
+    return store.cached(tables.image, function.table, tuple([store.domains[v] for v in function.variables]))
+
+
+_IMAGES: dict[type, Callable[[Store, Any], Domain]] = {
+    Sum: _sum,
+    Compare: lambda store, function: BOOLEAN,
+    Product: _product,
+    Quotient: _quotient,
+    Maximum: _extremum,
+    Minimum: _extremum,
+    Element: _element,
+    Lookup: _lookup,
+}
+
+
+def image(store: Store, function: Function) -> Domain:
+    return _IMAGES[type(function)](store, function)

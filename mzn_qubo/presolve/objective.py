@@ -1,0 +1,59 @@
+"""What can be proved of a presolved program's objective."""
+
+from __future__ import annotations
+
+from mzn_qubo.presolve import linear
+from mzn_qubo.presolve.narrowing import narrow, narrow_all
+from mzn_qubo.presolve.store import Store
+from mzn_qubo.presolve.workspace import Workspace
+from mzn_qubo.program import Infeasible, Linear, Maximum, Minimum, Origin, Program, Sum
+
+SHAVING = 100_000
+"""Work that may go into raising the lower bound."""
+
+
+def at_most(objective: Sum, limit: int) -> Linear:
+    return Linear(objective.coefficients, objective.variables, "<=", limit - objective.offset)
+
+
+def splits(program: Program) -> bool:
+    """Whether the objective is the worst of several terms, so that a bound on it is a bound on each."""
+    if program.objective is None or len(program.objective.variables) != 1:
+        return False
+    ((coefficient, variable),) = linear.terms(program.objective)
+    worst = Maximum if coefficient > 0 else Minimum
+    return any(d.target == variable and isinstance(d.function, worst) for d in program.definitions())
+
+
+def objective_bounds(program: Program) -> tuple[int, int]:
+    """Every solution's objective lies between these. The lower is raised while propagation refutes it."""
+    objective = program.objective
+    if objective is None:
+        return 0, 0
+    space = Workspace(program, keep_all=True)
+    low, high = (int(end) + objective.offset for end in space.span(objective.coefficients, objective.variables))
+    slot = space.add(at_most(objective, high), Origin())
+    if _refuted(space, slot, at_most(objective, high)):
+        return high, high  # There is no solution, so any bounds are true.
+    space.trail.clear()
+    least, most = space.span(objective.coefficients, objective.variables)
+    low, high = int(least) + objective.offset, int(most) + objective.offset
+    unrefuted, guess = high, low  # Trying the bound itself first ends the search early where it will not move.
+    while low < unrefuted and space.work < SHAVING:
+        if _refuted(space, slot, at_most(objective, guess)):
+            low = guess + 1
+        else:
+            unrefuted = guess
+        space.undo()
+        guess = (low + unrefuted) // 2
+    return low, high
+
+
+def _refuted(store: Store, slot: int, bound: Linear) -> bool:
+    store.relations[slot] = bound
+    try:
+        narrow(store, bound)
+        narrow_all(store, SHAVING // 2)
+    except Infeasible:
+        return True
+    return False

@@ -1,0 +1,93 @@
+"""The order of the passes."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
+from mzn_qubo.presolve.folding import fold
+from mzn_qubo.presolve.inlining import inline
+from mzn_qubo.presolve.magnitude import too_large
+from mzn_qubo.presolve.normal_form import normal_form
+from mzn_qubo.presolve.objective import at_most
+from mzn_qubo.presolve.propagation import propagate, register
+from mzn_qubo.presolve.ranges import guess_ranges, unbounded
+from mzn_qubo.presolve.relaxation import relax
+from mzn_qubo.presolve.store import OutOfRangeError
+from mzn_qubo.presolve.unused import remove_unused
+from mzn_qubo.presolve.workspace import Workspace
+from mzn_qubo.program import Infeasible, Origin, Program, Sum
+
+Pass = Callable[[Workspace], None]
+
+
+def flatten(space: Workspace) -> None:
+    """No propagation may come between these: it would cut the domains that `relax` has just widened."""
+    relax(space)
+    inline(space)
+    remove_unused(space)
+
+
+def tabulate(space: Workspace) -> None:
+    relax(space)
+    inline(space)
+    fold(space)
+
+
+PASSES: tuple[Pass, ...] = (flatten, tabulate)
+"""Propagation follows each."""
+
+AFTER_BOUND: tuple[Pass, ...] = (tabulate,)
+
+
+def presolve(program: Program, options: Options, monitor: Monitor) -> Program:
+    """An equivalent program in normal form. Unless all solutions are wanted, it may keep only a best one."""
+    space = Workspace(program, _enumerating(options) and (program.objective is None or options.bound is not None))
+    with _running(space):
+        propagate(space)
+        if unbounded(space):
+            guess_ranges(space, options.int_range, monitor)
+        return _finish(space, PASSES)
+
+
+def bounded(program: Program, limit: int, options: Options, monitor: Monitor) -> Program:
+    """From a presolved program, one of satisfaction whose solutions have an objective of at most `limit`."""
+    space = Workspace(program, _enumerating(options) and options.bound is not None)
+    with _running(space):
+        register(space)
+        space.add(at_most(program.objective or Sum((), ()), limit), Origin("objective bound"))
+        space.objective = None
+        propagate(space)
+        return _finish(space, AFTER_BOUND)
+
+
+def _enumerating(options: Options) -> bool:
+    return options.all_solutions or options.solutions is not None
+
+
+def _finish(space: Workspace, passes: Sequence[Pass]) -> Program:
+    for step in passes:
+        step(space)
+        propagate(space)
+    relax(space)
+    remove_unused(space)
+    return normal_form(space)
+
+
+@contextmanager
+def _running(space: Workspace) -> Iterator[None]:
+    """Puts failures in the caller's terms, and pauses the cycle collector, which would rescan every relation."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    except Infeasible:
+        raise Infeasible(space.program.approximations) from None
+    except OutOfRangeError as error:
+        raise too_large(space.program, error.variable) from None
+    finally:
+        if collecting:
+            gc.enable()

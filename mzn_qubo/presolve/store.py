@@ -1,0 +1,150 @@
+"""Domains that only shrink, and the worklist of the relations that have to hear of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, TypeVar
+
+from mzn_qubo import limits
+from mzn_qubo.program import INFINITY, Domain, Infeasible, Relation, Var
+
+Result = TypeVar("Result")
+
+Bound = float
+"""An exact integer, or else an infinity."""
+
+PATIENCE = 24
+"""How often a wide variable may lose a sliver. Without a limit, x < y and y < x would go on for ever."""
+
+NARROW = 64
+"""A domain this small is always narrowed as far as it will go."""
+
+
+class OutOfRangeError(Exception):
+    """In every solution, a variable would be past `limits.MAGNITUDE`."""
+
+    def __init__(self, variable: Var) -> None:
+        super().__init__(variable)
+        self.variable = variable
+
+
+class Store:
+    """A relation sits in a *slot*. `uses[v]` holds at least the slots that mention v."""
+
+    def __init__(self, domains: list[Domain], relations: list[Relation | None], uses: list[list[int]]) -> None:
+        self.domains = domains
+        self.lows: list[Bound] = [d.low if d.low > -INFINITY else -math.inf for d in domains]
+        self.highs: list[Bound] = [d.high if d.high < INFINITY else math.inf for d in domains]
+        self.relations = relations
+        self.uses = uses
+        self.dirty = bytearray(len(relations))
+        self.work = 0  # Roughly, the terms visited. Budgets are in this unit, so that runs are repeatable.
+        self.narrowings: dict[Var, int] = {}
+        self.trail: list[tuple[Var, Domain]] = []
+        self.memo: dict[Hashable, Any] = {}
+
+    def trial(self) -> Store:
+        """A store for what-ifs, with the same relations and its own domains."""
+        trial = Store(self.domains.copy(), self.relations, self.uses)
+        trial.memo = self.memo
+        return trial
+
+    def cached(self, function: Callable[..., Result], *arguments: Hashable) -> Result:
+        """Call a pure function once. Tables are interned, so that thousands of relations share the answer."""
+        key = (function, *arguments)
+        try:
+            result: Result = self.memo[key]
+        except KeyError:
+            result = self.memo[key] = function(*arguments)
+        return result
+
+    def assign(self, variable: Var, domain: Domain) -> None:
+        """Set a domain, and tell nobody."""
+        self.domains[variable] = domain
+        self.lows[variable] = domain.low if domain.low > -INFINITY else -math.inf
+        self.highs[variable] = domain.high if domain.high < INFINITY else math.inf
+
+    def wake(self, variable: Var) -> None:
+        dirty, slots = self.dirty, self.uses[variable]
+        self.work += len(slots) >> 4
+        for slot in slots:
+            dirty[slot] = 1
+
+    def restrict(self, variable: Var, allowed: Domain) -> None:
+        old = self.domains[variable]
+        if allowed is not old:
+            self._shrink(variable, old.within(allowed.low, allowed.high) if allowed.contiguous else old & allowed)
+
+    def exclude(self, variable: Var, value: int) -> None:
+        if value in self.domains[variable]:
+            self._shrink(variable, self.domains[variable].without(value))
+
+    def bound(self, variable: Var, low: Bound, high: Bound) -> None:
+        self._shrink(variable, self._between(variable, low, high))
+
+    def tighten(self, variable: Var, low: Bound, high: Bound) -> None:
+        """As `bound`, for bounds that some relation implies, and which may therefore be ignored."""
+        if low <= self.lows[variable] and self.highs[variable] <= high:
+            return
+        old, new = self.domains[variable], self._between(variable, low, high)
+        count = self.narrowings[variable] = self.narrowings.get(variable, 0) + 1
+        if count <= PATIENCE or old.size <= NARROW or 8 * new.size <= 7 * old.size:
+            self._shrink(variable, new)
+
+    def _between(self, variable: Var, low: Bound, high: Bound) -> Domain:
+        old = self.domains[variable]
+        if (low > limits.MAGNITUDE and old.high >= INFINITY) or (high < -limits.MAGNITUDE and old.low <= -INFINITY):
+            raise OutOfRangeError(variable)
+        return old.within(int(max(low, old.low)), int(min(high, old.high)))
+
+    def _shrink(self, variable: Var, new: Domain) -> None:
+        old = self.domains[variable]
+        if new.size == old.size:
+            return
+        if not new.size:
+            raise Infeasible
+        self.trail.append((variable, old))
+        self.assign(variable, new)
+        self.wake(variable)
+
+    def undo(self, length: int = 0) -> None:
+        """Go back to when the trail had this length."""
+        while len(self.trail) > length:
+            self.assign(*self.trail.pop())
+        self.dirty = bytearray(len(self.relations))
+        self.narrowings.clear()
+
+    def span(self, coefficients: Sequence[int], variables: Sequence[Var]) -> tuple[Bound, Bound]:
+        """The least and greatest value of a linear form with no zero coefficient."""
+        lows, highs = self.lows, self.highs
+        least: Bound = 0
+        most: Bound = 0
+        for coefficient, variable in zip(coefficients, variables):  # noqa: B905
+            if coefficient > 0:
+                least += coefficient * lows[variable]
+                most += coefficient * highs[variable]
+            else:
+                least += coefficient * highs[variable]
+                most += coefficient * lows[variable]
+        return least, most
+
+    def boolean(self, variable: Var) -> bool:
+        return self.lows[variable] == 0 and self.highs[variable] == 1
+
+    def sweep(self, visit: Callable[[int], None], limit: float = math.inf) -> None:
+        """Visit dirty slots until there are none, or `work` passes the limit.
+
+        Sweeps alternate in direction, so that bounds cross a chain of precedences in two of them.
+        """
+        dirty = self.dirty
+        while (slot := dirty.find(1)) >= 0 and self.work <= limit:
+            while slot >= 0 and self.work <= limit:
+                dirty[slot] = 0
+                visit(slot)
+                slot = dirty.find(1, slot + 1)
+            slot = dirty.rfind(1)
+            while slot >= 0 and self.work <= limit:
+                dirty[slot] = 0
+                visit(slot)
+                slot = dirty.rfind(1, 0, slot)
