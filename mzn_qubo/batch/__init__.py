@@ -1,0 +1,1 @@
+"""Many runs from one manifest, recorded so that none is lost or repeated."""

@@ -1,0 +1,205 @@
+"""Reading a manifest into the runs that it crosses. Every mistake is reported with its line."""
+
+from __future__ import annotations
+
+import difflib
+import glob
+import json
+import math
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import yaml
+from yaml import MappingNode, Node, ScalarNode, SequenceNode
+
+from mzn_qubo import loading
+from mzn_qubo import options as solver_options
+from mzn_qubo.batch.runs import OUR_SOLVER, Run, identity
+from mzn_qubo.errors import QuboError
+from mzn_qubo.textfile import read_text
+
+DEFAULT_TIME_LIMIT = 60.0
+_LONGEST_TIME_LIMIT = 2_000_000  # MiniZinc holds milliseconds in 32 bits.
+_RUN_KEYS = ("model", "data", "shared_data", "seeds", "options", "solver", "time_limit")
+_SET_ELSEWHERE = {"seed": "seeds", "seeds": "seeds", "time_limit": "time_limit"}
+
+
+@dataclass
+class Manifest:
+    runs: list[Run] = field(default_factory=list)
+    # Each solver that runs through MiniZinc, with the place that first asks for it.
+    solvers: dict[str, str] = field(default_factory=dict)
+
+
+def read_manifest(path: Path) -> Manifest:
+    try:
+        return _Reader(path).read()
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        line = f":{mark.line + 1}" if mark else ""
+        context = f" ({error.context}, from line {error.context_mark.line + 1})" if error.context_mark else ""
+        hint = "\nPut a pattern that starts with * in quotes." if "alias" in f"{error.context} {error.problem}" else ""
+        raise QuboError(f"{path}{line}: this is not valid YAML: {error.problem}{context}.{hint}") from None
+    except (yaml.YAMLError, RecursionError) as error:
+        raise QuboError(f"{path}: this is not valid YAML: {str(error).splitlines()[0]}.") from None
+
+
+class _Reader:
+    """Works on YAML's nodes, since the values built from them no longer know their lines."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.folder = path.absolute().parent
+        self.loader = yaml.SafeLoader(read_text(path))
+        self.manifest = Manifest()
+
+    def read(self) -> Manifest:
+        root = self.loader.get_single_node()
+        if root is None:
+            raise QuboError(f"{self.path}:1: the manifest is empty. It needs `runs`, a list of models to run.")
+        top = self.mapping(root, "the manifest", ("time_limit", "runs"))
+        if "runs" not in top:
+            raise self.mistake(root, "the manifest needs `runs`, a list of models to run.")
+        time_limit = self.seconds(top["time_limit"]) if "time_limit" in top else DEFAULT_TIME_LIMIT
+        runs = (run for entry in self.items(top["runs"], "runs") for run in self.cross(entry, time_limit))
+        self.manifest.runs = list({identity(run.settings()): run for run in runs}.values())
+        return self.manifest
+
+    def cross(self, node: Node, time_limit: float) -> Iterator[Run]:
+        entry = self.mapping(node, "a run", _RUN_KEYS)
+        if "model" not in entry:
+            raise self.mistake(node, "this run needs a `model`.")
+        models = self.files(entry, "model")
+        data, shared = self.files(entry, "data"), tuple(self.files(entry, "shared_data"))
+        seeds = [self.seed(seed) for seed in self.items(entry["seeds"], "seeds")] if "seeds" in entry else [0]
+        time_limit = self.seconds(entry["time_limit"]) if "time_limit" in entry else time_limit
+        configurations = list(self.configurations(entry))
+
+        for model, (solver, asked, _) in product(models, configurations):
+            if model.lower().endswith(".mzn"):
+                self.manifest.solvers.setdefault(solver, self.place(asked or entry["model"]))
+            elif loading.suffix(model) not in (".fzn", ".json", ".wcsp", ".wcnf"):
+                raise self.mistake(entry["model"], f"{model} is not a .mzn, .fzn, .wcsp or .wcnf file.")
+            elif data or shared:
+                raise self.mistake(entry.get("data") or entry["shared_data"], f"{model} takes no data files.")
+            elif solver != OUR_SOLVER:
+                raise self.mistake(asked or node, f"{solver} cannot run {model}: other solvers need a .mzn model.")
+        instances: list[str | None] = [*data] or [None]
+        for model, instance, (solver, _, options), seed in product(models, instances, configurations, seeds):
+            yield Run(self.folder, model, instance, shared, solver, seed, options, time_limit)
+
+    def configurations(self, entry: dict[str, Node]) -> Iterator[tuple[str, Node | None, dict[str, Any]]]:
+        """Each solver, the node that names it, and its options. A set of options may name its own solver."""
+        solvers: list[Node | None] = [*self.items(entry["solver"], "solver")] if "solver" in entry else [None]
+        sets: list[dict[str, Node]] = [{}]
+        if "options" in entry:
+            sets = [self.mapping(node, "a set of options") for node in self.items(entry["options"], "options")]
+        for named in sets:
+            for asked in [named.pop("solver")] if "solver" in named else solvers:
+                solver = self.text(asked, "solver") if asked else OUR_SOLVER
+                options = {name: self.option(solver, name, node) for name, node in named.items()}
+                if solver == OUR_SOLVER and named:
+                    self.validate(options, next(iter(named.values())))
+                yield solver, asked, options
+
+    def option(self, solver: str, name: str, node: Node) -> Any:
+        if key := _SET_ELSEWHERE.get(name.strip("- ").replace("-", "_").lower()):
+            raise self.mistake(node, f"`{name}` does not belong among the options. Give the run `{key}` instead.")
+        try:
+            value = json.loads(json.dumps(self.value(node), allow_nan=False))
+        except (TypeError, ValueError):
+            raise self.mistake(node, f"`{name}` must be a finite number, true, false or text.") from None
+        if solver == OUR_SOLVER:
+            self.validate({name: value}, node)
+        elif not isinstance(value, str | int | float):
+            raise self.mistake(node, f"`{name}` is a flag for {solver}, so it takes one value.")
+        return value
+
+    def validate(self, options: dict[str, Any], node: Node) -> None:
+        try:
+            solver_options.from_mapping(options)
+        except QuboError as error:
+            raise self.mistake(node, str(error)) from None
+
+    def files(self, entry: dict[str, Node], key: str) -> list[str]:
+        found: list[str] = []
+        for node in self.items(entry[key], key) if key in entry else ():
+            pattern = self.text(node, key)
+            # A name such as `a[1].dzn` is a file before it is a pattern.
+            names = [pattern] if self.is_file(pattern) else glob.glob(pattern, root_dir=self.folder, recursive=True)
+            matches = sorted(Path(name).as_posix() for name in names if self.is_file(name))
+            if not matches:
+                raise self.mistake(node, f"no file matches `{pattern}`. Paths start from {self.folder}.")
+            for name in matches:
+                if key != "model" and not name.lower().endswith((".dzn", ".json")):
+                    raise self.mistake(node, f"{name} is not a .dzn or .json data file.")
+            found += matches
+        return found
+
+    def is_file(self, name: str) -> bool:
+        try:
+            return (self.folder / name).is_file()
+        except OSError:
+            return False
+
+    def seed(self, node: Node) -> int:
+        text = self.text(node, "seeds")
+        if not (text.isascii() and text.isdigit() and len(text) <= 20 and int(text) < 2**64):
+            raise self.mistake(node, f"a seed is a whole number from 0 to 2^64 - 1, not `{text}`.")
+        return int(text)
+
+    def seconds(self, node: Node) -> float:
+        text = self.text(node, "time_limit")
+        try:
+            seconds = float(text)
+        except ValueError:
+            seconds = math.nan
+        if not 0 < seconds <= _LONGEST_TIME_LIMIT:
+            wanted = f"a number of seconds above 0, up to {_LONGEST_TIME_LIMIT:,}"
+            raise self.mistake(node, f"`time_limit` is {wanted}, not `{text}`.")
+        return seconds
+
+    def mapping(self, node: Node, what: str, keys: Collection[str] | None = None) -> dict[str, Node]:
+        if not isinstance(node, MappingNode):
+            raise self.mistake(node, f"{what} must be a mapping, written as `name: value`.")
+        seen = set()
+        for key, _ in node.value:
+            if (name := self.text(key, "a name").replace("-", "_")) in seen:
+                raise self.mistake(key, f"`{key.value}` is given twice. Keep one.")
+            seen.add(name)
+        merged = MappingNode(node.tag, list(node.value), node.start_mark, node.end_mark)
+        self.loader.flatten_mapping(merged)
+        if keys is None:
+            return {self.text(key, "a name"): value for key, value in merged.value}
+        named = {}
+        for key, value in merged.value:
+            name = self.text(key, "a name").replace("-", "_")
+            if name not in keys:
+                guess = "".join(f" Did you mean `{close}`?" for close in difflib.get_close_matches(name, keys, 1))
+                raise self.mistake(key, f"{what} has no key `{key.value}`.{guess} Its keys: {', '.join(keys)}.")
+            named[name] = value
+        return named
+
+    def items(self, node: Node, key: str) -> list[Node]:
+        """A list's items; a single value stands for a list of one."""
+        if node.value in ("", []):
+            raise self.mistake(node, f"`{key}` is empty. Give it a value.")
+        return list(node.value) if isinstance(node, SequenceNode) else [node]
+
+    def text(self, node: Node, key: str) -> str:
+        """As typed: to YAML, a file named `no` would be false and the seed 010 would be 8."""
+        if not isinstance(node, ScalarNode) or not node.value:
+            raise self.mistake(node, f"a single value is needed here, for {key}.")
+        return str(node.value)
+
+    def value(self, node: Node) -> Any:
+        return self.loader.construct_object(node, deep=True)
+
+    def place(self, node: Node) -> str:
+        return f"{self.path}:{node.start_mark.line + 1}"
+
+    def mistake(self, node: Node, text: str) -> QuboError:
+        return QuboError(f"{self.place(node)}: {text}")

@@ -1,0 +1,1 @@
+"""A QUBO outside the solver: its file formats, its decoding map, and pictures of it."""

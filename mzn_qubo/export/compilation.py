@@ -1,0 +1,48 @@
+"""From a user's files to the QUBO that the solver would sample, for those who want the QUBO itself."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mzn_qubo import driver, loading, search
+from mzn_qubo.errors import QuboError
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
+from mzn_qubo.program import Infeasible, Problem
+from mzn_qubo.qubo import Qubo, encode
+
+
+@dataclass(frozen=True)
+class Compilation:
+    model: str
+    problem: Problem
+    qubo: Qubo
+    output_model: bytes | None  # The .ozn of a .mzn model.
+
+    def caveats(self) -> list[str]:
+        """What someone who takes the QUBO away should know of it."""
+        caveats = [f"the QUBO covers only part of the model: {reason}" for reason in self.qubo.program.approximations]
+        if not all(penalty.exact for penalty in self.qubo.penalties):
+            caveats.append("unbalanced penalisation is inexact: a ground state need not be valid, or optimal.")
+        if not self.qubo.bits:
+            caveats.append("presolve fixed every variable, so the QUBO has no bits.")
+        return caveats
+
+
+def compile_model(
+    model: loading.File, data: Sequence[loading.File], options: Options, monitor: Monitor, defines: Sequence[str] = ()
+) -> Compilation:
+    output_model = None
+    try:
+        if loading.suffix(model) == ".mzn":
+            flatzinc, output_model = driver.flatten([model, *data], defines, monitor)
+            problem = loading.load_flattened(flatzinc, model, options, monitor)
+        else:
+            problem = loading.load(model, data, options, monitor, defines)
+        program = search.prepare(problem, options, monitor)
+    except Infeasible as error:
+        bounded = "" if options.bound is None else f" as good as --bound {options.bound:g}"
+        doubt = "".join(f"\nThat is no proof about the model itself: {reason}" for reason in error.approximations[:3])
+        raise QuboError(f"{model} has no QUBO: compiling it showed that it has no solution{bounded}.{doubt}") from None
+    return Compilation(str(model), problem, encode(program, options), output_model)

@@ -1,0 +1,187 @@
+"""The Python interface: `compile` a model to a BQM and decode its samples, or `solve` it."""
+
+from __future__ import annotations
+
+import json
+import os
+import tempfile
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import timedelta
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from mzn_qubo import loading, search
+from mzn_qubo.errors import QuboError
+from mzn_qubo.export.compilation import Compilation, compile_model
+from mzn_qubo.export.decoding_map import Decoding, describe
+from mzn_qubo.export.samples import as_bits
+from mzn_qubo.loading import File
+from mzn_qubo.monitor import Monitor, Statistic
+from mzn_qubo.options import Options, from_mapping
+from mzn_qubo.program import Infeasible, Rejection, Solution
+
+if TYPE_CHECKING:
+    from dimod import BinaryQuadraticModel
+
+__all__ = ["Compiled", "Decoded", "QuboError", "Result", "compile", "solve"]
+
+Data = File | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """A solution that has been checked against the model, or else what a sample breaks."""
+
+    values: Mapping[str, Any] = field(default_factory=dict)  # The output variables; empty unless valid.
+    objective: int | float | None = None
+    broken: tuple[str, ...] = ()
+
+    @property
+    def valid(self) -> bool:
+        return not self.broken
+
+    def __getitem__(self, name: str) -> Any:
+        if self.broken:
+            raise QuboError(f"this sample is no solution, so it has no `{name}`. It breaks {self.broken[0]}")
+        return self.values[name]
+
+
+@dataclass(frozen=True)
+class Result:
+    """How `solve` ended. `result["x"]` is x in the last solution, which is the best."""
+
+    status: str  # SATISFIED, OPTIMAL_SOLUTION, ALL_SOLUTIONS, UNSATISFIABLE or UNKNOWN, as in MiniZinc.
+    solutions: tuple[Decoded, ...]
+    statistics: Mapping[str, Statistic]
+    comments: tuple[str, ...]  # Why the search stopped, and what its best sample broke if none was valid.
+
+    @property
+    def solution(self) -> Decoded | None:
+        return self.solutions[-1] if self.solutions else None
+
+    @property
+    def objective(self) -> int | float | None:
+        return self.solutions[-1].objective if self.solutions else None
+
+    def __getitem__(self, name: str) -> Any:
+        if not self.solutions:
+            raise QuboError(f"there is no solution to take `{name}` from: the status is {self.status}.")
+        return self.solutions[-1][name]
+
+
+class Compiled:
+    """A model's QUBO, as `compile` returns it."""
+
+    def __init__(self, compilation: Compilation) -> None:
+        self._compilation = compilation
+
+    @cached_property
+    def bqm(self) -> BinaryQuadraticModel:
+        """Over the variables 0, 1, ..., with safe weights unless `penalty` was a number."""
+        matrix = self._compilation.qubo.expand()
+        if matrix.inexactness:
+            raise QuboError(matrix.inexactness)
+        bqm: BinaryQuadraticModel = matrix.to_bqm()
+        return bqm
+
+    @property
+    def labels(self) -> list[str]:
+        """What each variable of `bqm` stands for."""
+        return list(self._compilation.qubo.labels)
+
+    def decode(self, sample: Mapping[Any, Any] | Iterable[Any], *, repair: bool = False) -> Decoded:
+        """Check one sample, of bits or spins. With `repair`, an invalid code counts as a nearby valid one."""
+        return _decoded(self._decoding.decode(as_bits(sample, self._decoding.bits), repair))
+
+    def report(self) -> dict[str, Any]:
+        """What `mzn-qubo inspect --json` prints: `bits`, `couplers`, `maxDegree` and more."""
+        return self._compilation.qubo.report().as_dict()
+
+    @cached_property
+    def _decoding(self) -> Decoding:
+        return Decoding(describe(self._compilation))
+
+
+def compile(model: File, *data: Data, **options: Any) -> Compiled:
+    """Compile a .mzn, .fzn, .wcsp or .wcnf file. Each of `data` is a file, or a mapping of parameters.
+
+    >>> compile("examples/queens.mzn", encoding="one-hot").bqm.num_variables
+    64
+    """
+    checked, monitor = _options(options), Monitor()
+    with _files(data) as files:
+        compilation = compile_model(model, files, checked, monitor)
+    for text in monitor.warnings:
+        warnings.warn(text, stacklevel=2)
+    return Compiled(compilation)
+
+
+def solve(model: File, *data: Data, **options: Any) -> Result:
+    """Solve a model. `time_limit` is a `timedelta` or, as everywhere in MiniZinc, a number of milliseconds.
+
+    >>> solve("examples/knapsack.mzn", time_limit=timedelta(seconds=2)).status
+    'OPTIMAL_SOLUTION'
+    """
+    checked = _options(options)
+    monitor = Monitor(checked.time_limit / 1000 if checked.time_limit else None)
+    found: list[Decoded] = []
+    with _files(data) as files:
+        outcome, _ = run(model, files, checked, monitor, lambda solution: found.append(_decoded(solution)))
+    for text in monitor.warnings:
+        warnings.warn(text, stacklevel=2)
+    return Result(outcome.status.value, tuple(found), monitor.statistics, outcome.comments)
+
+
+def run(
+    model: File, data: Sequence[File], options: Options, monitor: Monitor, report: Callable[[Solution], None]
+) -> tuple[search.Outcome, bool]:
+    """Load and search. Returns the outcome, and whether the model maximises."""
+    from mzn_qubo.driver import Stopped
+
+    try:
+        problem = loading.load(model, data, options, monitor)
+    except Infeasible as error:
+        return search.infeasible(error), False
+    except Stopped as error:
+        return search.Outcome(search.Status.UNKNOWN, None, (str(error),)), False
+    return search.search(problem, options, monitor, report), problem.maximising
+
+
+def _decoded(verdict: Solution | Rejection) -> Decoded:
+    if isinstance(verdict, Rejection):
+        return Decoded(broken=verdict.broken)
+    return Decoded(verdict.values, verdict.objective)
+
+
+def _options(given: Mapping[str, Any]) -> Options:
+    if isinstance(given.get("time_limit"), timedelta):
+        given = {**given, "time_limit": given["time_limit"] / timedelta(milliseconds=1)}
+    return from_mapping(given)
+
+
+@contextmanager
+def _files(data: Sequence[Data]) -> Iterator[list[File]]:
+    """The data as files, each mapping written as MiniZinc's JSON."""
+    with tempfile.TemporaryDirectory(prefix="mzn-qubo-") as folder:
+        files: list[File] = []
+        for place, item in enumerate(data):
+            if isinstance(item, Mapping):
+                files.append(os.path.join(folder, f"data{place + 1}.json"))
+                with open(files[-1], "w", encoding="utf-8") as file:
+                    json.dump(dict(item), file, default=_parameter, ensure_ascii=False)
+            elif isinstance(item, str | os.PathLike):
+                files.append(item)
+            else:
+                raise QuboError(f"data cannot be a {type(item).__name__}. Give a path, or a mapping of parameters.")
+        yield files
+
+
+def _parameter(value: Any) -> Any:
+    if isinstance(value, set | frozenset | range):
+        return {"set": sorted(value)}
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    raise QuboError(f"a parameter cannot be a {type(value).__name__}. Use numbers, text, lists, sets or NumPy arrays.")

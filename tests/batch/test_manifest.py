@@ -1,0 +1,109 @@
+import pytest
+
+from mzn_qubo.batch.manifest import read_manifest
+from mzn_qubo.batch.runs import identity, read_inputs
+from mzn_qubo.errors import QuboError
+
+MANIFEST = """\
+time_limit: 10          # seconds a run
+runs:
+  - model: x.mzn
+    data: [instances/*.dzn]
+    seeds: [1, 2, 3]
+    options: [{sampler: anneal}, {sampler: neal}]
+"""
+
+
+@pytest.fixture(autouse=True)
+def instances(study):
+    for name in ("instances/b.dzn", "instances/a.dzn", "odd[1].dzn", "p.wcsp", "notes.txt"):
+        study.write(name, "")
+
+
+def runs_of(study, text):
+    return read_manifest(study.write("study.yaml", text)).runs
+
+
+def test_models_data_options_and_seeds_are_crossed(study):
+    assert [(run.data, run.options["sampler"], run.seed, run.time_limit) for run in runs_of(study, MANIFEST)] == [
+        (f"instances/{name}.dzn", sampler, seed, 10)
+        for name in "ab"
+        for sampler in ("anneal", "neal")
+        for seed in (1, 2, 3)
+    ]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_manifest_saved_on_windows_gives_the_same_runs(study, encoding):
+    expected = runs_of(study, MANIFEST)
+    study.manifest.write_bytes(MANIFEST.replace("\n", "\r\n").encode(encoding))
+    assert read_manifest(study.manifest).runs == expected
+
+
+def test_single_values_anchors_and_solvers(study):
+    runs = runs_of(
+        study,
+        """
+        runs:
+          - &base {model: x.mzn, data: "odd[1].dzn", seeds: 010}
+          - {<<: *base, time-limit: 1e-1, options: [{encoding: binary}, {solver: gecode, G: std}]}
+        """,
+    )
+    assert [(run.data, run.seed, run.time_limit, run.solver, run.options) for run in runs] == [
+        ("odd[1].dzn", 10, 60, "qubo", {}),
+        ("odd[1].dzn", 10, 0.1, "qubo", {"encoding": "binary"}),
+        ("odd[1].dzn", 10, 0.1, "gecode", {"G": "std"}),
+    ]
+
+
+def test_a_run_that_is_listed_twice_is_done_once(study):
+    text = (
+        "runs: [{model: x.mzn, data: [instances/*.dzn, ./instances/a.dzn], options: [{int-range: 9}, {int_range: 9}]}]"
+    )
+    runs = runs_of(study, text)
+    assert len(runs) == len({identity(run.settings()) for run in runs}) == 2
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line", "words"),
+    [
+        ("time_limit: 10", "time_limit: 10s", 1, "number of seconds"),
+        ("time_limit: 10", "time_limit: 0", 1, "number of seconds"),
+        ("time_limit: 10", "time_limit: .nan", 1, "number of seconds"),
+        ("runs:", "run:", 2, "Did you mean `runs`"),
+        ("model: x.mzn", "model: y.mzn", 3, "no file matches `y.mzn`"),
+        ("model: x.mzn", "model: notes.txt", 3, "not a .mzn"),
+        ("model: x.mzn", "solver: gecode", 3, "needs a `model`"),
+        ("model: x.mzn", "model: p.wcsp", 4, "takes no data"),
+        ("instances/*.dzn", "instance/*.dzn", 4, "no file matches"),
+        ("instances/*.dzn", "*.dzn", 4, "in quotes"),
+        ("instances/*.dzn", "notes.txt", 4, "not a .dzn"),
+        ("[instances/*.dzn]", "[]", 4, "`data` is empty"),
+        ("seeds:", "seed:", 5, "Did you mean `seeds`"),
+        ("seeds:", "data:", 5, "given twice"),
+        ("[1, 2, 3]", "[1, -2]", 5, "not `-2`"),
+        ("[1, 2, 3]", "[[1]]", 5, "single value"),
+        ("    seeds", "\tseeds", 5, "not valid YAML"),
+        ("sampler: neal", "sampler: nael", 6, "nael"),
+        ("sampler: neal", "sampelr: neal", 6, "sampelr"),
+        ("sampler: neal", "seed: 4", 6, "`seeds`"),
+        ("sampler: neal", "bound: 2020-01-01", 6, "finite number"),
+        ("sampler: neal", "bound: !!python/name:os.getcwd ''", 6, "not valid YAML"),
+        ("sampler: neal", "solver: gecode, p: [1, 2]", 6, "one value"),
+        ("{sampler: neal}", "neal", 6, "must be a mapping"),
+        (MANIFEST, "# nothing\n", 1, "empty"),
+        (MANIFEST, "runs: [{model: p.wcsp, solver: gecode}]", 1, "need a .mzn"),
+    ],
+)
+def test_a_mistake_is_reported_with_its_line(study, old, new, line, words):
+    with pytest.raises(QuboError) as caught:
+        runs_of(study, MANIFEST.replace(old, new))
+    assert str(caught.value).startswith(f"{study.manifest}:{line}: ")
+    assert words in str(caught.value)
+
+
+def test_includes_are_followed_to_any_depth_and_not_into_comments(study):
+    model = study.write("m.mzn", '% include "x.mzn";\ninclude "globals.mzn"; include /* why */\n"lib/a.mzn";')
+    study.write("lib/a.mzn", 'string: s = "% include \\"../x.mzn\\""; include "b.mzn"; /* include "../x.mzn"; */')
+    study.write("lib/b.mzn", 'include "../m.mzn"; include "../lib/a.mzn";')
+    assert [path.name for path in read_inputs((model,))] == ["m.mzn", "a.mzn", "b.mzn"]

@@ -1,0 +1,86 @@
+import subprocess
+import sys
+from datetime import timedelta
+
+import dimod
+import numpy as np
+import pytest
+
+import mzn_qubo as library
+from mzn_qubo import driver
+
+PACKING = """
+set of int: Item; array [Item] of int: weight; array [Item] of int: worth; int: capacity;
+array [Item] of var bool: packed;
+constraint :: "capacity" sum (i in Item) (weight[i] * packed[i]) <= capacity;
+solve maximize sum (i in Item) (worth[i] * packed[i]);
+"""
+DATA = {"Item": range(1, 5), "weight": np.array([2, 3, 4, 5]), "worth": [3, 4, 5, 7]}
+
+
+@pytest.fixture
+def packing(tmp_path):
+    (tmp_path / "m.mzn").write_text(PACKING)
+    (tmp_path / "d.dzn").write_text("capacity = 7;")
+    return tmp_path / "m.mzn", str(tmp_path / "d.dzn"), DATA
+
+
+def test_compile_sample_and_decode(packing):
+    compiled = library.compile(*packing)
+    bits = compiled.report()["bits"]
+    assert list(compiled.bqm.variables) == list(range(bits))
+    assert len(set(compiled.labels)) == bits
+    best = dimod.ExactSolver().sample(compiled.bqm).first.sample
+    decoded = compiled.decode(best)
+    assert (decoded.valid, decoded.objective, decoded["packed"]) == (True, 10, [True, False, False, True])
+    assert compiled.decode(np.array([2 * best[bit] - 1 for bit in range(bits)])) == decoded
+
+    overfull = compiled.decode([1] * bits)
+    assert not overfull.valid
+    with pytest.raises(library.QuboError, match="capacity"):
+        overfull["packed"]
+    for sample, words in (([1], "bits"), ([2] * bits, "only bits"), ({0: 1}, "lacks variable 1")):
+        with pytest.raises(library.QuboError, match=words):
+            compiled.decode(sample)
+
+
+def test_solve(packing):
+    result = library.solve(*packing, time_limit=timedelta(seconds=30), seed=3)
+    assert (result.status, result.objective, result["packed"]) == ("OPTIMAL_SOLUTION", 10, [True, False, False, True])
+    assert result.solution is result.solutions[-1]
+    assert "foundBy" in result.statistics
+
+
+def test_all_solutions_and_none(examples, tmp_path):
+    result = library.solve(examples / "traffic_lights.mzn", all_solutions=True)
+    assert (result.status, len({str(found.values) for found in result.solutions})) == ("ALL_SOLUTIONS", 4)
+    (tmp_path / "m.fzn").write_text("var 1..3: x :: output_var; constraint int_le(4, x); solve satisfy;")
+    result = library.solve(tmp_path / "m.fzn")
+    assert (result.status, result.solution, result.objective) == ("UNSATISFIABLE", None, None)
+    with pytest.raises(library.QuboError, match="UNSATISFIABLE"):
+        result["x"]
+    assert library.solve(examples / "queens.mzn", time_limit=1).status == "UNKNOWN"
+
+
+def test_mistakes_raise_one_kind_of_error(packing):
+    for call, words in (
+        (lambda: library.compile("absent.mzn"), "absent.mzn"),
+        (lambda: library.compile(packing[0]), "must be defined"),
+        (lambda: library.compile(*packing, encoding="hot"), "one-hot"),
+        (lambda: library.solve(*packing, timelimit=5), "time-limit"),
+        (lambda: library.solve(packing[0], ["d.dzn"]), "cannot be a list"),
+        (lambda: library.solve(packing[0], {"n": object()}), "a parameter"),
+    ):
+        with pytest.raises(library.QuboError, match=words):
+            call()
+
+
+def test_importing_the_package_imports_nothing_else():
+    code = "import sys; before = set(sys.modules); import mzn_qubo; print(set(sys.modules) - before)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "{'mzn_qubo'}\n"
+
+
+def test_the_public_names():
+    assert all(hasattr(library, name) and name in dir(library) for name in library.__all__)
+    assert not hasattr(library, "run")
+    assert library.__version__ == driver.template()["version"]
