@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from mzn_qubo.errors import QuboError
 from mzn_qubo.samplers.base import Sample, Sampler
 
 if TYPE_CHECKING:
     from mzn_qubo.monitor import Monitor
     from mzn_qubo.options import Options
     from mzn_qubo.qubo import Qubo
+    from mzn_qubo.samplers.backend import Backend
 
-__all__ = ["SAMPLERS", "Sample", "Sampler", "open_sampler"]
+__all__ = ["Sample", "Sampler", "open_backend", "open_sampler"]
 
-SAMPLERS = {
-    "anneal": "anneal:Annealer",
-    "exact": "exact:Walk",
+STRUCTURED = {"anneal": "anneal:Annealer", "exact": "exact:Walk"}
+"""Each is a `Sampler`, which works on the QUBO's registers and penalties."""
+
+BACKENDS = {
     "neal": "local:Neal",
     "tabu": "local:Tabu",
     "sqa": "local:QuantumAnnealing",
     "decompose": "decompose:Decomposer",
-    "qpu": "qpu:Qpu",
-    "leap": "leap:Leap",
+    "qpu": "remote.qpu:Qpu",
+    "leap": "remote.leap:Leap",
 }
-_FOREIGN = "local:Foreign"
+"""Each is a `Backend`, which gets the expanded matrix. Any other name is the path of a dimod sampler."""
 
 _NOT_BUILT = (
     "the compiled annealer is not built, so falling back to neal, which finds worse solutions. "
@@ -33,19 +36,35 @@ _NOT_BUILT = (
 
 
 def open_sampler(qubo: Qubo, options: Options, monitor: Monitor) -> Sampler:
-    """The sampler that `options.sampler` names, ready for its first round. The caller closes it."""
-    try:
-        kind = _load(SAMPLERS.get(options.sampler, _FOREIGN))
-    except ImportError:
-        if options.sampler != "anneal":
-            raise
-        if _NOT_BUILT not in monitor.warnings:
-            monitor.warn(_NOT_BUILT)
-        kind = _load(SAMPLERS["neal"])
-    return kind(qubo, options, monitor)  # type: ignore[call-arg]
+    """The sampler that `options.sampler` names. The caller closes it."""
+    name = options.sampler
+    if name in STRUCTURED:
+        if options.sampler_params:
+            raise QuboError(
+                f"{name} has no parameter `{next(iter(options.sampler_params))}`: it takes none.\n"
+                "Leave --sampler-params out, or name the sampler that it is meant for, such as --sampler neal."
+            )
+        try:
+            kind = _load(STRUCTURED[name])
+        except ImportError:
+            if name != "anneal":
+                raise
+            name = "neal"
+            if _NOT_BUILT not in monitor.warnings:
+                monitor.warn(_NOT_BUILT)
+        else:
+            sampler: Sampler = kind(qubo, options, monitor)
+            return sampler
+    from mzn_qubo.samplers.flat import FlatSampler
+
+    return FlatSampler(qubo, options, monitor, open_backend(name, options, monitor))
 
 
-def _load(entry: str) -> type[Sampler]:
+def open_backend(name: str, options: Options, monitor: Monitor) -> Backend:
+    backend: Backend = _load(BACKENDS.get(name, "foreign:Foreign"))(name, options, monitor)
+    return backend
+
+
+def _load(entry: str) -> Any:
     module, name = entry.split(":")
-    kind: type[Sampler] = getattr(import_module(f"{__name__}.{module}"), name)
-    return kind
+    return getattr(import_module(f"{__name__}.{module}"), name)

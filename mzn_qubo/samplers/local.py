@@ -1,0 +1,134 @@
+"""Ocean's local samplers. A round is sized by counting work, never by the clock, so that a seed repeats."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler, TabuSampler
+
+from mzn_qubo.errors import QuboError
+from mzn_qubo.qubo.matrix import Matrix
+from mzn_qubo.samplers.backend import Backend, Reads, Shape, reads_of
+from mzn_qubo.samplers.landscape import beta_range, descend
+
+MOST_READS = 16
+"""In a round, unless the user asks for more."""
+MOST_CELLS = 2 * 10**8
+"""Reads times bits in a round."""
+TABU_BITS = 5_000
+"""Tabu keeps five dense float64 copies of the matrix: 1 GB at this size."""
+
+
+class Local(Backend):
+    kind: Any
+    undeclared: tuple[str, ...] = ()
+    """Parameters that the sampler takes, and leaves out of its `parameters`."""
+
+    def prepare(self, shape: Shape) -> None:
+        self.sampler = self.kind()
+        self.accept_only({*self.sampler.parameters, *self.undeclared} - {"interrupt_function"})
+        if self.count("num_reads", 1) * shape.bits > MOST_CELLS:
+            raise QuboError(
+                f"{self.count('num_reads', 1):,} reads of {shape.bits:,} bits are too many for one round. "
+                f"Give --reads {MOST_CELLS // shape.bits} or fewer: a longer time limit brings more rounds."
+            )
+
+    @abstractmethod
+    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+        """Our choice of parameters. The user's replace them."""
+
+    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        bqm = matrix.to_bqm()
+        settings = self.settings(matrix, bqm, effort, start)
+        if start is not None:
+            settings["initial_states"] = (start, range(matrix.bits))
+        settings |= self.parameters
+        settings |= {name: self.count(name, 1) for name in ("num_reads", "num_sweeps") if name in self.parameters}
+        try:
+            return reads_of(self.sampler.sample(bqm, seed=self.seed(), **settings), matrix.bits)
+        except (TypeError, ValueError, OverflowError, RuntimeError) as error:
+            if not self.parameters:
+                raise
+            raise QuboError(f"{self.name} refused its parameters: {error}\nCorrect --sampler-params.") from None
+
+
+class Neal(Local):
+    """Simulated annealing. More effort goes first to longer anneals, between temperatures set by the last reads."""
+
+    kind = SimulatedAnnealingSampler
+    work = 600_000
+    """Bits visited in a first round."""
+    minima: Reads | None = None
+
+    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        reads = super().draw(matrix, effort, start)
+        self.minima = reads[:4]
+        return reads
+
+    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+        # Handing a matrix over costs about as much as 30 sweeps, so a round is never shorter.
+        total = effort * max(30, self.work / (matrix.bits + len(matrix.rows) / 30 + 20))
+        sweeps = self.count("num_sweeps", math.ceil(max(total / MOST_READS, min(total, 200 * math.sqrt(effort)))))
+        reads = max(1, min(round(total / sweeps), 100 * MOST_READS))
+        settings: dict[str, Any] = {"num_reads": reads, "interrupt_function": self.halted}
+        if self.parameters.get("beta_schedule_type") == "custom":
+            return settings
+        if self.minima is None:
+            self.minima = np.random.default_rng(self.seed()).integers(2, size=(1, matrix.bits), dtype=np.int8)
+        hot, cold = beta_range(matrix, descend(bqm, self.minima))
+        step = self.count("num_sweeps_per_beta", 1)
+        # A start that is melted is forgotten.
+        betas = (hot if start is None else (hot * cold**3) ** 0.25, cold)
+        return {**settings, "num_sweeps": -(-sweeps // step) * step, "beta_range": betas}
+
+
+class QuantumAnnealing(Neal):
+    """Path-integral Monte Carlo. Ocean's default has no transverse field, and so would be classical."""
+
+    kind = PathIntegralAnnealingSampler
+    undeclared = ("Hp_field", "Hd_field", "Gamma")
+    work = 60_000
+    field = 1.0
+    """The transverse field times beta, at the start. It falls linearly to 0."""
+
+    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+        settings = super().settings(matrix, bqm, effort, start)
+        if "num_sweeps" in settings:
+            steps = self.count("num_sweeps", settings["num_sweeps"]) // self.count("num_sweeps_per_beta", 1)
+            settings["Hd_field"] = np.linspace(self.field, 0, steps)
+        return settings
+
+
+class Tabu(Local):
+    """Multistart tabu search. More effort goes to more restarts."""
+
+    kind = TabuSampler
+    work = 1_000_000
+    """Flips weighed in a first round."""
+
+    def prepare(self, shape: Shape) -> None:
+        super().prepare(shape)
+        if shape.bits > TABU_BITS:
+            raise QuboError(
+                f"tabu needs a dense matrix, and {shape.bits:,} bits are too many for one (limit {TABU_BITS:,}).\n"
+                "Use --sampler neal, or --sampler decompose, which gives tabu a part at a time."
+            )
+
+    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+        if "timeout" in self.parameters:
+            return {}
+        # A step weighs every flip, and a search needs several steps for each bit.
+        search = 4 * matrix.bits**2 + 2_000
+        searches = math.ceil(effort * max(1, self.work / search))
+        reads = min(MOST_READS, math.isqrt(searches))
+        remaining = self.monitor.remaining()
+        return {
+            "num_reads": reads,
+            "num_restarts": searches // reads - 1,
+            "lower_bound_z": search,
+            "coefficient_z_first": 0,
+            "timeout": math.ceil(1000 * remaining) if remaining < 10**6 else None,
+        }
