@@ -122,3 +122,23 @@ def literals(store: Store, linear: Linear) -> list[tuple[Var, bool]] | None:
 def clause(members: Iterable[tuple[Var, bool]]) -> Linear:
     variables, truths = zip(*members, strict=True)
     return Linear(tuple(-1 if truth else 1 for truth in truths), variables, "<=", truths.count(False) - 1)
+
+
+def given(linear: Linear, variable: Var, value: int) -> Linear:
+    """What is left when a variable has a value."""
+    at = linear.variables.index(variable)
+    others = linear.coefficients[:at] + linear.coefficients[at + 1 :]
+    variables = linear.variables[:at] + linear.variables[at + 1 :]
+    return Linear(others, variables, linear.operator, linear.constant - linear.coefficients[at] * value)
+
+
+def exclusive(first: Linear, second: Linear) -> bool:
+    """Whether two canonical inequalities bound one sum from opposite sides, with no value between."""
+    mirrored = first.variables == second.variables and first.coefficients == opposite(second.coefficients)
+    return mirrored and first.constant + second.constant < 0
+
+
+def at_most_one(store: Store, linear: Linear) -> bool:
+    """Whether a canonical relation says that at most one, or exactly one, of some Booleans is true."""
+    plain = linear.constant == 1 and linear.operator != "!=" and linear.coefficients.count(1) == len(linear.variables)
+    return plain and all(map(store.boolean, linear.variables))

@@ -40,26 +40,40 @@ def _permutations(space: Workspace) -> tuple[set[Var], dict[Var, int]]:
     return distinct, permuted
 
 
+def _claims(space: Workspace) -> tuple[dict[int, Var], list[int]]:
+    """By slot, the variable that a relation says it defines; and the slots of the equalities that name none."""
+    claims, undecided = {}, []
+    for slot, relation in enumerate(space.relations):
+        if type(relation) is Definition:
+            function = relation.function
+            if type(function) is Sum and function.offset == 1 and len(function.variables) > 1:
+                equality = linear.canonical(space, linear.equation(relation.target, function))
+                if linear.at_most_one(space, equality):
+                    space.replace(slot, equality)  # No member of a one-hot group is the result of the others.
+                    continue
+            claims[slot] = relation.target
+        elif type(relation) is Linear and relation.operator == "==":
+            hint = space.origins[slot].defines
+            if hint is None or abs(linear.weights(relation).get(hint := space.find(hint), 0)) != 1:
+                undecided.append(slot)
+            elif len(relation.variables) == 2 or not linear.at_most_one(space, relation):
+                claims[slot] = hint
+    return claims, undecided
+
+
 def _candidates(space: Workspace) -> tuple[dict[int, Var], dict[int, list[Var]]]:
     """By slot, the one variable that a relation would define, or the several of which it could define any."""
     successors = {v for _, circuit in space.all(Circuit) for v in circuit.variables}
     distinct, permuted = _permutations(space)
     domains, relations = space.domains, space.relations
-    claims = {slot: definition.target for slot, definition in space.all(Definition)}
-    undecided = []
-    for slot, relation in space.all(Linear):
-        if relation.operator == "==":
-            hint = space.origins[slot].defines
-            if hint is not None and abs(linear.weights(relation).get(hint := space.find(hint), 0)) == 1:
-                claims[slot] = hint
-            else:
-                undecided.append(slot)
+    claims, undecided = _claims(space)
 
     counts = Counter(claims.values())
     barred = successors | distinct | counts.keys()
     equations: dict[int, list[Var]] = {}
     for slot, target in list(claims.items()):
-        if counts[target] == 1 and target not in permuted and target not in successors and domains[target].size > 1:
+        plain = counts[target] == 1 and target not in permuted and target not in successors
+        if plain and domains[target].size > 1:
             continue
         claim = relations[slot]
         assert isinstance(claim, Definition | Linear)

@@ -8,11 +8,22 @@ from contextlib import contextmanager
 
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
+from mzn_qubo.presolve.case_splits import define_by_cases
+from mzn_qubo.presolve.cliques import join_cliques
+from mzn_qubo.presolve.columns import join_columns
+from mzn_qubo.presolve.diagonals import clear_diagonals
+from mzn_qubo.presolve.disjunctions import join_big_m_pairs, join_clauses
+from mzn_qubo.presolve.dominance import push_variables
 from mzn_qubo.presolve.folding import fold
+from mzn_qubo.presolve.functional import define_by_keys, define_by_pairs
+from mzn_qubo.presolve.grouping import group_terms
 from mzn_qubo.presolve.inlining import inline
 from mzn_qubo.presolve.magnitude import too_large
 from mzn_qubo.presolve.normal_form import normal_form
 from mzn_qubo.presolve.objective import at_most
+from mzn_qubo.presolve.one_hot import gather_one_hots
+from mzn_qubo.presolve.parallel import merge_parallel
+from mzn_qubo.presolve.probing import probe
 from mzn_qubo.presolve.propagation import propagate, register
 from mzn_qubo.presolve.ranges import guess_ranges, unbounded
 from mzn_qubo.presolve.relaxation import relax
@@ -37,10 +48,34 @@ def tabulate(space: Workspace) -> None:
     fold(space)
 
 
-PASSES: tuple[Pass, ...] = (flatten, tabulate)
-"""Propagation follows each."""
+PASSES: tuple[Pass, ...] = (
+    flatten,
+    merge_parallel,
+    # Structure that the model spelled out. This needs the linear forms that folding would turn into tables.
+    gather_one_hots,
+    join_columns,
+    join_cliques,
+    clear_diagonals,
+    define_by_keys,
+    define_by_cases,
+    join_big_m_pairs,
+    push_variables,
+    join_clauses,
+    probe,
+    # Tables, and the structure that only they show.
+    group_terms,
+    tabulate,
+    join_cliques,
+    clear_diagonals,
+    define_by_pairs,
+    tabulate,
+)
+"""Propagation follows each. One is skipped if nothing has changed since it last ran."""
 
-AFTER_BOUND: tuple[Pass, ...] = (tabulate,)
+BEFORE_GUESSING: tuple[Pass, ...] = (flatten, merge_parallel, define_by_cases, push_variables, push_variables)
+"""These can bound a variable that propagation cannot."""
+
+AFTER_BOUND: tuple[Pass, ...] = (tabulate, clear_diagonals)
 
 
 def presolve(program: Program, options: Options, monitor: Monitor) -> Program:
@@ -49,6 +84,7 @@ def presolve(program: Program, options: Options, monitor: Monitor) -> Program:
     with _running(space):
         propagate(space)
         if unbounded(space):
+            _apply(space, BEFORE_GUESSING)
             guess_ranges(space, options.int_range, monitor)
         return _finish(space, PASSES)
 
@@ -68,10 +104,17 @@ def _enumerating(options: Options) -> bool:
     return options.all_solutions or options.solutions is not None
 
 
-def _finish(space: Workspace, passes: Sequence[Pass]) -> Program:
+def _apply(space: Workspace, passes: Sequence[Pass]) -> None:
+    last_run: dict[Pass, int] = {}
     for step in passes:
-        step(space)
-        propagate(space)
+        if last_run.get(step) != space.changes:
+            last_run[step] = space.changes
+            step(space)
+            propagate(space)
+
+
+def _finish(space: Workspace, passes: Sequence[Pass]) -> Program:
+    _apply(space, passes)
     relax(space)
     remove_unused(space)
     return normal_form(space)

@@ -57,6 +57,7 @@ class Workspace(Store):
         self.holders: dict[Hashable, int] = {}
         self.dag: Dag | None = None  # Forgotten at each change that could spoil it.
         self.size = 0  # The number of terms.
+        self.changes = 0  # How often a relation has come, gone or been rewritten.
         for relation, origin in program.relations.items():
             self.add(relation, origin)
 
@@ -68,6 +69,9 @@ class Workspace(Store):
         self.assign(variable, domain)
         return variable
 
+    def constant(self, value: int) -> Var:
+        return self.variable(Domain.between(value, value))
+
     def add(self, relation: Relation, origin: Origin) -> int:
         slot, uses, variables = len(self.relations), self.uses, relation.variables
         self.relations.append(relation)
@@ -75,6 +79,7 @@ class Workspace(Store):
         self.keys.append(None)
         self.dirty.append(1)
         self.size += len(variables)
+        self.changes += 1
         self.dag = None
         for variable in variables:
             uses[variable].append(slot)
@@ -93,6 +98,7 @@ class Workspace(Store):
     def rewrite(self, slot: int, relation: Relation | None) -> None:
         """As `replace`, for a relation with no new variable that needs no further visit."""
         self.relations[slot] = relation
+        self.changes += 1
         self.dag = None
         if (key := self.keys[slot]) is not None:
             del self.holders[key]

@@ -1,0 +1,217 @@
+"""Moves a free variable as far as it can go in a direction that never does harm. This loses solutions, but no optimum.
+
+With nothing in the way, the variable is fixed. If only inequalities are in the way, as in `makespan >= each end` or
+`used >= each x`, it is defined as the tightest of them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from mzn_qubo.presolve import linear
+from mzn_qubo.presolve.images import image
+from mzn_qubo.presolve.orientation import orient
+from mzn_qubo.presolve.relaxation import relax
+from mzn_qubo.presolve.workspace import Dag, Workspace
+from mzn_qubo.program import (
+    BOOLEAN,
+    AnyOf,
+    Compare,
+    Cumulative,
+    Definition,
+    Element,
+    Function,
+    Linear,
+    Maximum,
+    Minimum,
+    Product,
+    Relation,
+    Sum,
+    Var,
+)
+
+UP, DOWN, BOTH = 1, 2, 3
+"""Sets of directions, as bits."""
+
+MIRROR = (0, DOWN, UP, BOTH)
+
+DESCENDANTS = 1000
+"""How far to look for the cycle that a new definition would close."""
+
+Rows = list[tuple[int, Linear]]
+
+
+def push_variables(space: Workspace) -> None:
+    if space.keep_all:
+        return
+    relax(space)
+    dag = orient(space)
+    harms = _Harms(space, dag)
+    moves: dict[Var, int] = {}
+    for variable, domain in enumerate(space.domains):
+        if domain.size == 1 or variable in dag or variable in space.substituted:
+            continue
+        harm = harms.rows[variable] | harms.others[variable]
+        if not harm:
+            value = domain.nearest(space.program.warm_start.get(variable, 0))
+            space.bound(variable, value, value)
+        elif harm != BOTH:
+            end = space.lows[variable] if harm == UP else space.highs[variable]
+            if abs(end) < math.inf:
+                space.bound(variable, end, end)
+        elif harms.others[variable] != BOTH and domain.contiguous and (way := _way(space, dag, harms, variable)):
+            moves[variable] = way
+    if moves:
+        _define_extremes(space, dag, moves)
+
+
+class _Harms:
+    """For each variable, the directions in which a move could break a constraint or worsen the objective."""
+
+    def __init__(self, space: Workspace, dag: Dag) -> None:
+        self.rows = bytearray(len(space.domains))  # Through an inequality that holds the variable itself.
+        self.others = bytearray(len(space.domains))
+        self.objective = bytearray(len(space.domains))
+        if space.objective is not None:
+            for variable, harm in _signs(space.objective):
+                self.others[variable] = self.objective[variable] = harm
+        for _, relation in space.constraints(dag):
+            row = type(relation) is Linear and relation.operator == "<="
+            found = self.rows if row else self.others
+            for variable, harm in _constraint(relation):
+                found[variable] |= harm
+        for target, slot in reversed(dag.items()):
+            function = space.function(slot)
+            harm, cost = self.rows[target] | self.others[target], self.objective[target]
+            if harm != BOTH:
+                harm |= _cut(space, target, function)
+            for variable, slope in _slopes(space, function):
+                self.others[variable] |= _through(harm, slope)
+                self.objective[variable] |= _through(cost, slope)
+
+
+def _signs(form: Sum | Linear | Compare) -> Iterator[tuple[Var, int]]:
+    return ((variable, UP if coefficient > 0 else DOWN) for coefficient, variable in linear.terms(form))
+
+
+def _constraint(relation: Relation) -> Iterator[tuple[Var, int]]:
+    if isinstance(relation, Linear) and relation.operator == "<=":
+        yield from _signs(relation)
+    elif isinstance(relation, AnyOf):
+        for alternative in relation.alternatives:
+            yield from _signs(alternative)
+    elif isinstance(relation, Cumulative):
+        yield from ((start, BOTH) for start in relation.starts)
+        yield from ((size, UP) for size in (*relation.durations, *relation.demands))
+        yield relation.capacity, DOWN
+    else:
+        yield from ((variable, BOTH) for variable in relation.variables)
+
+
+def _cut(space: Workspace, target: Var, function: Function) -> int:
+    values, domain = image(space, function), space.domains[target]
+    if not values.within(domain.low, domain.high) <= domain:
+        return BOTH
+    return UP * (values.high > domain.high) | DOWN * (values.low < domain.low)
+
+
+def _slopes(space: Workspace, function: Function) -> Iterator[tuple[Var, int]]:
+    """For each input, the directions in which the function may go when it rises."""
+    if isinstance(function, Sum):
+        return _signs(function)
+    if isinstance(function, Compare) and function.operator == "<=":
+        return ((variable, MIRROR[sign]) for variable, sign in _signs(function))
+    if isinstance(function, Element):
+        return iter([(function.index, BOTH), *((item, UP) for item in function.items)])
+    rising = isinstance(function, Maximum | Minimum) or (
+        isinstance(function, Product) and all(space.lows[v] >= 0 for v in function.variables)
+    )
+    return ((variable, UP if rising else BOTH) for variable in function.variables)
+
+
+def _through(harm: int, slope: int) -> int:
+    return harm if slope == UP or not harm else MIRROR[harm] if slope == DOWN else BOTH
+
+
+def _in_the_way(space: Workspace, variable: Var, way: int) -> Rows:
+    return [
+        (slot, row)
+        for slot, row in space.users(variable)
+        if type(row) is Linear and (row.coefficients[row.variables.index(variable)] > 0) == (way == UP)
+    ]
+
+
+def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
+    """Where the objective pushes a variable; or for a Boolean that only switches conditions on, where they hold."""
+    if harms.objective[variable]:
+        return MIRROR[harms.objective[variable]]
+    if not space.boolean(variable) or variable in space.program.decisions or len(space.uses[variable]) > 16:
+        return 0
+
+    def switched(row: Linear) -> bool:
+        if len(row.variables) > 16:
+            return False
+        others = [other for other in row.variables if other != variable]
+        reified = len(others) == 1 and others[0] in dag and type(space.function(dag[others[0]])) is Compare
+        return reified or not any(map(space.boolean, others))
+
+    ways = (way for way in (UP, DOWN) if not harms.others[variable] & way)
+    return next((way for way in ways if all(switched(row) for _, row in _in_the_way(space, variable, way))), 0)
+
+
+def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
+    rows: defaultdict[Var, Rows] = defaultdict(list)
+    rivals: Counter[int] = Counter()
+    for slot, row in space.all(Linear):
+        for variable, sign in _signs(row):
+            if moves.get(variable) == sign:
+                rows[variable].append((slot, row))
+                rivals[slot] += 1
+    users: defaultdict[Var, list[Var]] = defaultdict(list)
+    for target, slot in dag.items():
+        for variable in space.function(slot).variables:
+            users[variable].append(target)
+
+    for variable, blocking in rows.items():
+        # Variables that compete for a row, as in covering or packing, are the model's real decisions.
+        if any(rivals[slot] > 1 or space.origins[slot].weight is not None for slot, _ in blocking):
+            continue
+        unit = all(abs(linear.weights(row)[variable]) == 1 for _, row in blocking)
+        inputs = {other for _, row in blocking for other in row.variables} - {variable}
+        if (unit or space.boolean(variable)) and not _may_reach(users, variable, inputs):
+            _define(space, variable, moves[variable], blocking)
+            for other in inputs:
+                users[other].append(variable)
+
+
+def _may_reach(users: dict[Var, list[Var]], start: Var, goals: set[Var]) -> bool:
+    seen, pending = {start}, [start]
+    while pending and len(seen) < DESCENDANTS:
+        following = set(users.get(pending.pop(), ())) - seen
+        seen |= following
+        pending += following
+    return bool(pending) or not goals.isdisjoint(seen)
+
+
+def _define(space: Workspace, variable: Var, way: int, rows: Rows) -> None:
+    limits = []
+    for slot, row in rows:
+        origin = space.origins[slot]._replace(defines=None)
+        function: Function
+        if space.boolean(variable):
+            furthest, nearest = (linear.given(row, variable, value) for value in ((1, 0) if way == UP else (0, 1)))
+            allows = Compare(furthest.coefficients, furthest.variables, "<=", furthest.constant)
+            function, domain = allows if way == UP else linear.negated(allows), BOOLEAN
+            space.replace(slot, nearest)
+        else:
+            function = linear.solved(row, variable)
+            domain = image(space, function)
+            space.remove(slot)
+        limits.append(space.variable(domain))
+        space.add(Definition(limits[-1], function), origin)
+    end = space.highs[variable] if way == UP else space.lows[variable]
+    if abs(end) < math.inf:
+        limits.append(space.constant(int(end)))
+    space.add(Definition(variable, (Minimum if way == UP else Maximum)(tuple(limits))), origin)
