@@ -64,7 +64,7 @@ def test_a_wrong_value_is_refused_with_what_the_option_takes(key, value):
 
 
 def test_a_misspelt_name_gets_a_suggestion():
-    with pytest.raises(QuboError, match="no option `smapler`. Did you mean `sampler`"):
+    with pytest.raises(QuboError, match=r"no option `smapler`\. Did you mean `sampler`"):
         from_mapping({"smapler": "neal"})
 
 

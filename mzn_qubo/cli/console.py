@@ -27,16 +27,16 @@ class Console(Monitor):
         super().__init__(seconds, started)
         self.program, self.verbose = program, verbose
         self.live = live and sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
-        self.activity = "starting"
+        self.activity = "set-up"
         self._drawn = 0  # The width of the progress line that is on the screen.
         self._lock = threading.RLock()
 
     @contextmanager
     def phase(self, name: str) -> Iterator[dict[str, Statistic]]:
-        self.activity = name
+        outer, self.activity = self.activity, name
         with super().phase(name) as sizes:
             yield sizes
-        self.activity = "search"
+        self.activity = outer
 
     def log(self, text: str) -> None:
         if self.verbose:

@@ -74,13 +74,20 @@ class Printer:
             self._open = False
         if status == "UNKNOWN" and self.count:
             status = "SATISFIED"
-        parts = [self._held, *map(protocol.comment, comments)]
+        parts = [self._held, *map(protocol.comment, comments), protocol.comment(self._expense())]
         if self._options.statistics and status:
             parts.append(protocol.statistics(self._statistics()))
         try:
             self._write("".join(parts) + (protocol.STATUS_LINES[status] if status else ""))
         finally:
             self.sink.close()
+
+    def _expense(self) -> str:
+        """Remote time costs money, so it is reported however the run ends, and without -s."""
+        figures = self._console.statistics
+        if not figures.get("problems"):
+            return ""
+        return f"Used {figures['accessTime']:.3f} s of D-Wave access time (budget {figures['accessBudget']:g} s)."
 
     def _statistics(self) -> dict[str, Statistic]:
         figures = {"solveTime": self._console.elapsed(), **self._console.statistics.copy()}

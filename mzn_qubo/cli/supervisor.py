@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 
 # In seconds. MiniZinc kills a solver 0.2 s after a signal, and sends one 1 s after the time limit.
 _TICK = 0.01
-_SIGNAL_GRACE = 0.08
-_DEADLINE_GRACE = 0.3
+_GRACE = 0.05
+_CHECKING_GRACE = 0.5  # At the time limit, to check the sampler's last solution.
 _REMOTE_GRACE = 3.0  # To cancel queued problems, once everything is printed.
 _REDRAW = 0.1
 
@@ -45,7 +45,6 @@ class Supervisor:
         self.printer = Printer(self._stdout, options, self.console)
         self._options, self._driven = options, driven
         self._parent = os.getppid()
-        self._loaded = False
         self._interrupted: float | None = None
         self._outcome: Outcome | None = None
         self._error: BaseException | None = None
@@ -97,7 +96,6 @@ class Supervisor:
         gc.freeze()
         gc.set_threshold(50_000, 10, 1000)
         gc.enable()
-        self._loaded = True
         return search.search(problem, self._options, self.console, self.printer.report)
 
     def _watch(self, worker: threading.Thread) -> None:
@@ -107,9 +105,9 @@ class Supervisor:
             now = time.monotonic()
             if self._interrupted is None and self._abandoned():
                 self._interrupt()
-            if self._interrupted is not None and now > self._interrupted + _SIGNAL_GRACE:
+            if self._interrupted is not None and now > self._interrupted + _GRACE:
                 return
-            if now > self.console.deadline + (_DEADLINE_GRACE if self._loaded else _SIGNAL_GRACE):
+            if now > self.console.deadline + (_CHECKING_GRACE if self.console.activity == "solve" else _GRACE):
                 return
             if now > redraw:
                 self.console.progress(self._progress())

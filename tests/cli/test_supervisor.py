@@ -96,3 +96,8 @@ def test_a_failure_is_one_line_and_stray_prints_stay_off_stdout(error, message, 
     *chatter, last = errors.splitlines()
     assert chatter == ["chatter", "more"]
     assert last.startswith(message)
+
+
+def test_remote_time_is_reported_even_by_a_run_that_fails():
+    script = "monitor.statistics.update(problems=2, accessTime=0.1324, accessBudget=0.5); raise QuboError('no.')"
+    assert finish(start(script)) == ("% Used 0.132 s of D-Wave access time (budget 0.5 s).\n", "solver: no.\n", 1)
