@@ -1,4 +1,12 @@
-"""Weights that start low, and follow what the samples break."""
+"""Weights that start low, and follow what the samples break.
+
+Safe weights freeze the constraints while the objective is still noise to a sampler that flips bits.
+The best samples come from weights at which some samples just fail. So each round raises the penalties
+that were broken and, as far as the samples were valid, lowers them all.
+
+Without an objective only the ratios matter. The broken ones rise gently, and all drift back towards
+their start, or the noise of small batches would spread them apart.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +15,70 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mzn_qubo.qubo.expansion import Expansion, Monomials
+from mzn_qubo.qubo.terms import affine
+
 if TYPE_CHECKING:
     from mzn_qubo.qubo.model import Qubo
 
 Floats = NDArray[np.float64]
 
+_START = 0.25  # Of a large cost, for one step away from a penalty's minimum.
+_RISE = 0.5  # For the most often broken penalty, in a round with no valid sample.
+_FALL = 0.3  # For all of them, in a round with only valid samples.
+_GENTLE_RISE = 0.3
+_DRIFT = 0.15
+_LOWEST = 1 / 64  # Of the start. A wider range wastes a sampler's temperatures, and hardware's precision.
+
 
 class AdaptiveWeights:
+    """`weights` is what to expand with. Those that the model or `--penalty` sets never change."""
+
     def __init__(self, qubo: Qubo) -> None:
         self._qubo = qubo
         self.weights: Floats = qubo.default_weights()
+        weighted = qubo.assembly.weighted
+        self._adapting = np.array([bool(penalty.terms) and penalty.origin.weight is None for penalty in weighted], bool)
+        self._adapting &= qubo.options.penalty == "auto"
+        if not self._adapting.any():
+            return
+        self._optimising = qubo.assembly.objective.low < qubo.assembly.objective.high and qubo.expansion.costs.any()
+        self._inequalities = [place for place, penalty in enumerate(weighted) if penalty.excess is not None]
+        self._excesses = Monomials([[affine(excess)] for penalty in weighted if (excess := penalty.excess) is not None])
+        self._highest = 2 * self.weights  # A safe weight is enough for the ground state, but only just.
+        cost = _START * _large_cost(qubo.expansion) if self._optimising else 1
+        self._start = np.minimum(cost / _stiffness(qubo.expansion), self.weights)
+        self.weights = np.where(self._adapting, self._start, self.weights)
 
     def update(self, samples: ArrayLike) -> bool:
-        return False
+        """Learn from rows of bits that were drawn under `weights`. Returns whether they changed."""
+        if not self._adapting.any() or not np.size(samples):
+            return False
+        broken = self._qubo.energies(samples) > 0
+        # An inequality whose slack is merely off still holds, and the sample decodes as well.
+        broken[:, self._inequalities] = self._excesses.at(samples) > 0
+        counts, failed = broken.sum(axis=0), broken.any(axis=1).mean()
+        blame = failed * counts / max(counts.max(), 1)
+        if self._optimising:
+            weights = self.weights * (1 + _RISE * blame) * (1 - _FALL * (1 - failed))
+            weights = np.clip(weights, _LOWEST * self._start, self._highest)
+        else:
+            ratios = np.log(self.weights / self._start, where=self._adapting, out=np.zeros(len(blame)))
+            ratios = (1 - _DRIFT) * ratios + np.log1p(_GENTLE_RISE * blame)
+            weights = self._start * np.exp(ratios - ratios[self._adapting].mean())
+        before, self.weights = self.weights, np.where(self._adapting, weights, self.weights)
+        return not np.array_equal(before, self.weights)
+
+
+def _large_cost(expansion: Expansion) -> float:
+    return float(np.quantile(np.abs(expansion.costs[expansion.costs != 0]), 0.9))
+
+
+def _stiffness(expansion: Expansion) -> Floats:
+    """About how much each penalty rises when one bit flips: 1 for a one-hot, and a^2 for a sum of a's."""
+    terms, count = expansion.penalties, len(expansion.penalties.constants)
+    paired = terms.rows != terms.columns
+    owners = terms.owners[paired]
+    sizes = np.bincount(owners, np.abs(terms.coefficients[paired]), count)
+    stiffness: Floats = np.maximum(sizes / np.maximum(np.bincount(owners, minlength=count), 1) / 2, 1)
+    return stiffness

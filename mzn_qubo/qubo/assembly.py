@@ -57,7 +57,7 @@ def assemble(program: Program, options: Options, work_limit: float = float("inf"
     layout = Layout(work_limit)
     if work_limit < float("inf"):
         layout.spend(sum(OVERHEAD + len(relation.variables) for relation in program.relations))
-    scope = Scope(Plan(program, options), layout)
+    scope = Scope(Plan(program, options, layout.spend), layout)
     tours = {circuit: Tour.place(scope, circuit) for circuit in scope.plan.tours}
     arcs = {variable: (tour, node) for tour in tours.values() for node, variable in enumerate(tour.circuit.variables)}
     free = [variable for variable in program.free_variables() if variable not in arcs]

@@ -50,19 +50,24 @@ def tabulate(function: Function, domains: Domains) -> NDArray[np.int64]:
     return np.array(cells, dtype=np.int64).reshape(shape)
 
 
-def fits(definition: Definition, domains: Domains) -> bool:
-    """Whether it is proved that the target is never clamped, so that the definition is never violated."""
+def fits(definition: Definition, domains: Domains, spend: Callable[[int], None]) -> bool:
+    """Whether it is proved that the target is never clamped, so that the definition is never violated.
+
+    `spend` is told of any enumeration before it starts.
+    """
     function, domain = definition.function, domains[definition.target]
     if isinstance(function, Lookup) or _COVERS[type(function)](function, domains) <= domain:
         return True
     if isinstance(function, Sum):
-        return _sums_fit(function, domains, domain)
-    if prod(domains[variable].size for variable in inputs(function, domains)) > _ENUMERABLE:
+        return _sums_fit(function, domains, domain, spend)
+    combinations = prod(domains[variable].size for variable in inputs(function, domains))
+    if combinations > _ENUMERABLE:
         return False
+    spend(3 * combinations)
     return Domain.of(np.unique(tabulate(function, domains)).tolist()) <= domain
 
 
-def _sums_fit(function: Sum, domains: Domains, domain: Domain) -> bool:
+def _sums_fit(function: Sum, domains: Domains, domain: Domain, spend: Callable[[int], None]) -> bool:
     cover = _sum(function, domains)
     if cover.low not in domain or cover.high not in domain:
         return False
@@ -70,6 +75,7 @@ def _sums_fit(function: Sum, domains: Domains, domain: Domain) -> bool:
     for coefficient, variable in zip(function.coefficients, function.variables, strict=True):
         if len(reached) * domains[variable].size > 64 * _ENUMERABLE:
             return False
+        spend(20 + len(reached) * domains[variable].size // 8)
         reached = np.unique(reached[:, None] + coefficient * domains[variable].array())
     lows, highs = np.array(domain.intervals, dtype=np.int64).T
     return bool((reached <= highs[np.searchsorted(lows, reached, side="right") - 1]).all())

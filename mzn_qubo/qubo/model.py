@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 
 # What `statistics` may spend: each is about a tenth of a second.
 _CHEAP_RELATIONS = 5_000
-_CHEAP_WORK = 250_000
-_CHEAP_TERMS = 400_000
+_CHEAP_WORK = 120_000
+_CHEAP_TERMS = 300_000
 
 
 class Qubo:

@@ -21,6 +21,12 @@ from mzn_qubo.qubo.terms import Times, affine
 _PRODUCT_CELLS = 1 << 20
 
 
+def _scaled(scale: int, values: NDArray[np.int64]) -> NDArray[np.int64]:
+    """In Python's integers: a coefficient that was multiplied down a chain of sums can pass 64 bits."""
+    scaled: NDArray[np.int64] = values.astype(object) * scale
+    return scaled
+
+
 class Objective:
     """On valid codes its terms equal the program's objective, and are at most `high`.
 
@@ -42,7 +48,7 @@ class Objective:
             if not scale:
                 continue
             if variable in arcs or scope.native(variable):
-                self._unary(variable, scale * scope.domains[variable].array())
+                self._unary(variable, _scaled(scale, scope.domains[variable].array()))
             else:
                 linear.append((scale, scope.form(variable)))
         for scale, function in reversed(plan.costs):
@@ -81,7 +87,7 @@ class Objective:
         elif len(variables) == 2:
             self._table(scale, function, variables)
         elif variables:
-            self._unary(variables[0], scale * tabulate(function, scope.domains))
+            self._unary(variables[0], _scaled(scale, tabulate(function, scope.domains)))
         else:
             value = scale * int(tabulate(function, scope.domains))
             self._add(cells.Guarded([affine(Form({}, value))], []), value, value)
@@ -94,7 +100,7 @@ class Objective:
             return sign * scope.pulled(tabulate(function, scope.domains), variables)
 
         if first.basis is second.basis:
-            self._on_states(first.basis, abs(scale) * table().diagonal())
+            self._on_states(first.basis, _scaled(abs(scale), table().diagonal()))
             return
         if not isinstance(function, Lookup):
             scope.layout.spend(3 * first.basis.size * second.basis.size)
@@ -105,7 +111,7 @@ class Objective:
         scope = self._scope
         first, second = scope.native(left), scope.native(right)
         if first and second and first.basis is second.basis:
-            self._on_states(first.basis, scale * first.values * second.values)
+            self._on_states(first.basis, _scaled(scale, first.values * second.values))
         elif first and second and first.basis.size * second.basis.size <= _PRODUCT_CELLS:
             sign, size = (1 if scale > 0 else -1), abs(scale)
             grid = scope.grid((Product, sign), first, second, lambda: sign * np.outer(first.values, second.values))

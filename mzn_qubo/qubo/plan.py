@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from math import inf, prod
 from typing import Any
 
@@ -32,13 +32,14 @@ from mzn_qubo.qubo.image import fits, inputs
 FEW_VALUES = 64
 """Up to this, a variable that must differ from others is one-hot whatever the count of bits: it anneals better."""
 
-_FOLDED_CELLS = 1024
+_FOLDED_CELLS = {0: 1, 1: FEW_VALUES, 2: 1024}  # By the number of variables.
+_SETTLING_ROUNDS = 4
 
 
 class Plan:
     """Made in one pass over the constraints, and one backwards over the definitions."""
 
-    def __init__(self, program: Program, options: Options) -> None:
+    def __init__(self, program: Program, options: Options, spend: Callable[[int], None]) -> None:
         self.program, self.options, self.domains = program, options, program.domains
         self.needed: set[Var] = set()  # Those that a penalty reads.
         self.fitting: set[Var] = set()  # Defined, and never clamped.
@@ -50,12 +51,15 @@ class Plan:
         self._savings: dict[Var, float] = defaultdict(float)
         self._unordered: set[Var] = set()
         self._wanted_alone: set[Var] = set()  # Read by a cost or a constraint over that one variable.
+        self._pairs: list[tuple[Collection[Var], bool]] = []  # Constraints that need no slack as tables.
+        self._spend = spend
 
         if program.objective is not None:
             self._charge(1, program.objective)
         for relation in program.relations:
             if not isinstance(relation, Definition):
                 _USES[type(relation)](self, relation)
+        self._settle_pairs()
         for definition in reversed(program.definitions()):
             self._definition(definition)
         self.tours = [
@@ -64,8 +68,7 @@ class Plan:
 
     def indicated(self, variable: Var) -> bool:
         """Whether a bit for each value is needed, or saves more than it costs."""
-        size = self.domains[variable].size
-        return self._savings.get(variable, 0) >= max(size - 1 - self._log(variable), 0.1)
+        return self._savings.get(variable, 0) >= self._price(variable)
 
     def encoding(self, variable: Var) -> str:
         asked = self.program.encodings.get(variable, self.options.encoding)
@@ -88,6 +91,38 @@ class Plan:
     def _log(self, variable: Var) -> int:
         return (self.domains[variable].high - self.domains[variable].low).bit_length()
 
+    def _price(self, variable: Var) -> float:
+        """The further bits that indicators take: instead of a binary register, or beside one that was asked for."""
+        size = self.domains[variable].size
+        if self.program.encodings.get(variable, self.options.encoding) in ("binary", "unary"):
+            return size
+        return max(size - 1 - self._log(variable), 0.1)
+
+    def _settle_pairs(self) -> None:
+        """A two-variable inequality saves its slack only if both get indicators, so drop those with a refuser."""
+        looked_up = {
+            v
+            for each in self.program.definitions()
+            if isinstance(each.function, Lookup)
+            for v in each.function.variables
+        }
+        pairs = self._pairs
+        for _ in range(_SETTLING_ROUNDS):
+            savings: dict[Var, float] = defaultdict(float)
+            for variables, ordered in pairs:
+                for variable in variables:
+                    savings[variable] += (self._log(variable) - ordered) / len(variables)
+            refusers = {
+                variable
+                for variable, saving in savings.items()
+                if saving + self._savings.get(variable, 0) < self._price(variable) and self.domains[variable].size > 2
+            } - looked_up
+            pairs = [pair for pair in pairs if refusers.isdisjoint(pair[0])]
+        for variables, ordered in pairs:
+            self._want(variables, 0, ordered)
+        for variable in savings.keys() - refusers:
+            self._savings[variable] += savings[variable]
+
     def _want(self, variables: Iterable[Var], saving: float = inf, ordered: bool = False) -> None:
         for variable in variables:
             self._savings[variable] += saving
@@ -105,11 +140,12 @@ class Plan:
     def _definition(self, definition: Definition) -> None:
         target, function = definition.target, definition.function
         variables = inputs(function, self.domains)
-        if target not in self.program.encodings and fits(definition, self.domains):
+        if fits(definition, self.domains, self._spend):
             self.fitting.add(target)
             if isinstance(function, Sum):
                 self._charge(self.linear_costs.pop(target, 0), function)
-            if target not in self.needed and target not in self._wanted_alone and self._fold(definition, variables):
+            kept = target in self.needed or target in self._wanted_alone or target in self.program.encodings
+            if not kept and self._fold(definition, variables):
                 self.folded.add(target)
                 return
         self.needed.update(variables)
@@ -130,14 +166,11 @@ class Plan:
             return True
         if not isinstance(function, Product):
             cells = prod(self.domains[variable].size for variable in variables)
-            if not isinstance(function, Lookup) and (
-                len(variables) > 2 or cells > _FOLDED_CELLS ** (len(variables) / 2)
-            ):
+            if not isinstance(function, Lookup) and cells > _FOLDED_CELLS.get(len(variables), 0):
                 return False
             self._want(variables)
-        (self._wanted_alone if len(variables) == 1 and not isinstance(function, Product) else self.needed).update(
-            variables
-        )
+        alone = len(variables) == 1 and not isinstance(function, Product)
+        (self._wanted_alone if alone else self.needed).update(variables)
         self.costs.append((self.linear_costs.pop(definition.target), function))
         return True
 
@@ -147,16 +180,16 @@ class Plan:
         if len(variables) > 2 or relation.operator == "==":
             return
         ordered = relation.operator == "<="
-        few = not ordered and all(self.domains[variable].size <= FEW_VALUES for variable in variables)
-        for variable in variables:
-            self._want([variable], inf if few else (self._log(variable) - 1) / len(variables), ordered)
+        if not ordered and all(self.domains[variable].size <= FEW_VALUES for variable in variables):
+            self._want(variables)
+        else:
+            self._pairs.append((variables, ordered))
 
     def _any_of(self, relation: AnyOf) -> None:
         variables = set(relation.variables)
         self.needed.update(variables)
         if len(variables) <= 2:
-            for variable in variables:
-                self._want([variable], (self._log(variable) + 1) / 2)
+            self._pairs.append((variables, False))
 
     def _forbid(self, relation: Forbid) -> None:
         self._want(relation.variables)

@@ -10,9 +10,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import pairwise
 
+import numpy as np
+
 from mzn_qubo.qubo.encodings.code import Indicating
 from mzn_qubo.qubo.form import Form
-from mzn_qubo.qubo.terms import Term, Times
+from mzn_qubo.qubo.terms import Pattern, Stamp, Term, affine
 
 
 class DomainWall(Indicating):
@@ -33,7 +35,15 @@ class DomainWall(Indicating):
         return f"{'=' if self.width == 1 else '>='}{self.values[place + 1]}"
 
     def invalidity(self, start: int, scale: int = 1) -> list[Term]:
-        return [Times(Form({bit + 1: scale}), Form({bit: -1}, 1)) for bit in range(start, start + self.width - 1)]
+        if self.width < 2:
+            return []
+        later = Form(dict.fromkeys(range(start + 1, start + self.width), scale))
+        return [affine(later), Stamp(self._neighbours, start, start + 1, scale)]
+
+    @cached_property
+    def _neighbours(self) -> Pattern:
+        places = np.arange(self.width - 1, dtype=np.int32)
+        return Pattern(places, places, np.full(len(places), -1, dtype=np.int64))
 
     def weigh(self, start: int, costs: Sequence[int]) -> Form:
         rises = {bit: above - below for bit, (below, above) in enumerate(pairwise(costs), start) if above != below}

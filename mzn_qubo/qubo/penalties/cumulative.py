@@ -22,7 +22,9 @@ def cumulative(scope: Scope, penalty: Penalty, relation: Cumulative) -> None:
     tasks = [task for task in tasks if scope.domains[task[1]].high and scope.domains[task[2]].high]
     size = sum(scope.domains[start].size * scope.domains[duration].high for start, duration, _ in tasks)
     scope.layout.foresee(size, penalty.subject)
-    scope.layout.spend(size)
+    scope.layout.spend(
+        size + sum(scope.domains[start].size ** 2 // 256 + 30 * scope.domains[start].size for start, _, _ in tasks)
+    )
     running: dict[int, list[tuple[Form, Form]]] = defaultdict(list)
     for start, duration, demand in tasks:
         for instant, flag in _running(scope, penalty, start, duration):

@@ -28,12 +28,13 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
     if target in plan.folded:
         return
     fitting, compute = target in plan.fitting, COMPUTERS[type(function)]
+    viewable = fitting and target not in scope.program.encodings
     if (choice := _on_one_basis(scope, function)) is not None:
-        if fitting:
+        if viewable:
             scope.view(target, choice)
             return
         result = choice.form
-    elif fitting and isinstance(function, Sum | Product) and not plan.indicated(target):
+    elif viewable and isinstance(function, Sum | Product) and not plan.indicated(target):
         result = compute(scope, penalty, function, None)
         if len(result) <= _WIDEST_VIEW:
             scope.view(target, result)
