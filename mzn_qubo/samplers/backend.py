@@ -43,7 +43,7 @@ class Backend(ABC):
     remote = False
     """Whether its rounds cost money, and are too few to find the weights with."""
     noisy = False
-    """Whether its reads are seldom local minima, and so worth polishing."""
+    """Whether it is analogue: its precision is limited, and its reads are worth polishing."""
 
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         self.name, self.options, self.monitor = name, options, monitor

@@ -78,6 +78,11 @@ class FlatSampler(Sampler):
         self.weigh()
         if self.backend.remote and self.options.penalty == "auto":
             self.rehearse()
+        if self.backend.noisy and not self.monitor.statistics.get("reads"):
+            from mzn_qubo.samplers.embedding.chip import precision_warning
+
+            if warning := precision_warning(self.matrix, self.qubo.expand(0)):
+                self.monitor.warn(warning)
 
     def rehearse(self) -> None:
         """Let the weights settle under neal, which is free. Its reads are thrown away."""

@@ -30,6 +30,8 @@ def select(qubo: Qubo, reads: Reads, weights: NDArray[np.float64], every: bool) 
     places, valid = places[order], unbroken(energies)[order]
     program = qubo.program
     tries = max(2, DECODING_WORK // (len(program.domains) + len(program.relations) + qubo.bits // 10))
+    if program.objective is None and valid.any() and not every:
+        tries = 0
     found: dict[tuple[int, ...], tuple[Sample, int]] = {}
     for place in sorted([*places[valid][: None if every else 1], *places[~valid][:tries]]):
         values = qubo.decode(reads[place])

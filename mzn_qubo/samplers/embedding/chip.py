@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.limits import EXACT_FLOAT
 from mzn_qubo.qubo.matrix import Matrix
 from mzn_qubo.samplers.backend import Shape
 
@@ -51,13 +53,24 @@ def least_qubits(shape: Shape, chip: Chip) -> int:
     return int(np.maximum(1, -((2 - degrees) // gain)).sum())
 
 
-def precision_warning(matrix: Matrix) -> str | None:
-    sizes = np.abs(np.concatenate([matrix.linear, matrix.quadratic]))
-    sizes = sizes[sizes > 0]
-    if not len(sizes) or sizes.max() <= PRECISION * sizes.min():
+def precision_warning(matrix: Matrix, objective: Matrix | None = None) -> str | None:
+    """Compare the largest coefficient with the finest detail, which may hide inside large coefficients."""
+    sizes = _sizes(matrix)
+    if not len(sizes):
+        return None
+    whole = sizes.max() < EXACT_FLOAT and not (sizes % 1).any()
+    finest = float(np.gcd.reduce(sizes.astype(np.int64)) if whole else sizes.min())
+    if objective is not None:
+        finest = _sizes(objective).min(initial=finest)
+    if sizes.max() <= PRECISION * finest:
         return None
     return (
-        f"the coefficients span a range of {sizes.max() / sizes.min():,.0f} to 1, beyond the hardware's precision of "
-        f"about {PRECISION} to 1, so noise will drown the small ones. "
-        "Round the model's numbers, or try --bound, a smaller --penalty or --encoding domain-wall."
+        f"the coefficient range, from the largest down to the finest step, is {sizes.max() / finest:,.0f} to 1. "
+        f"That is beyond the hardware's precision of about {PRECISION} to 1, so noise will hide small differences. "
+        "Round the model's numbers, or try --bound or a smaller --penalty."
     )
+
+
+def _sizes(matrix: Matrix) -> NDArray[np.float64]:
+    sizes = np.abs(np.concatenate([matrix.linear, matrix.quadratic]))
+    return sizes[sizes > 0]

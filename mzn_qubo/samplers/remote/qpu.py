@@ -11,7 +11,7 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.qubo.matrix import Matrix
 from mzn_qubo.samplers.backend import Halted, Reads, Shape, tally
 from mzn_qubo.samplers.embedding import cache
-from mzn_qubo.samplers.embedding.chip import Chains, Chip, precision_warning
+from mzn_qubo.samplers.embedding.chip import Chains, Chip
 from mzn_qubo.samplers.embedding.fitting import fit_on
 from mzn_qubo.samplers.embedding.search import longest, size
 from mzn_qubo.samplers.remote.failures import explained
@@ -90,8 +90,6 @@ class Qpu(Service):
         return fit.chains
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        if not self.monitor.statistics["problems"] and (warning := precision_warning(matrix)):
-            self.monitor.warn(warning)
         spins = matrix.to_bqm().change_vartype("SPIN", inplace=False)
         problem = self.structure.embed_bqm(spins, chain_strength=self.options.chain_strength)
         if self.structure.chain_strength is not None:
