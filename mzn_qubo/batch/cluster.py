@@ -65,10 +65,11 @@ class Cluster:
         self.address = address
         self.jobs = jobs
         # Dask logs a traceback for each failure that is then raised, and reported here in a line.
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
+        logging.disable(logging.ERROR)
         try:
             self.client = self.dask.Client(address, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
+            logging.disable(logging.NOTSET)
             raise QuboError(
                 f"cannot reach a Dask scheduler at {address}: {error}\n"
                 "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
@@ -109,6 +110,7 @@ class Cluster:
 
     def close(self) -> None:
         self.client.close()
+        logging.disable(logging.NOTSET)
 
     def _ending(self, future: Any) -> Ending:
         if future.status == "error" and isinstance(future.exception(), self.dask.KilledWorker):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mzn_qubo import driver, loading, search
 from mzn_qubo.errors import QuboError
@@ -40,6 +40,9 @@ def compile_model(
             problem = loading.load_flattened(flatzinc, model, options, monitor)
         else:
             problem = loading.load(model, data, options, monitor, defines)
+        if problem.program.objective is None:
+            # Whoever samples the QUBO may want any solution, so presolve must not keep only some.
+            options = replace(options, all_solutions=True)
         program = search.prepare(problem, options, monitor)
     except Infeasible as error:
         bounded = "" if options.bound is None else f" as good as --bound {options.bound:g}"

@@ -92,12 +92,20 @@ def test_a_solution_short_of_the_bound_is_none(desk):
 
 
 def test_an_invalid_code_is_reported_unless_it_is_to_be_repaired(desk):
-    desk.export("queens.mzn", QUEENS, "--encoding", "one-hot")
-    Path("s.txt").write_text("0100 0001 1000 0000\n1000 0100 0010 0001\n")
+    desk.export("queens.mzn", QUEENS.replace("4", "7"), "--encoding", "one-hot")
+    placings = [1, 3, 5, 7, 2, 4, None], [1, 2, 3, 4, 5, 6, 7]
+    lines = (" ".join(str(int(row == value)) for row in rows for value in range(1, 8)) for rows in placings)
+    Path("s.txt").write_text("\n".join(lines))
     incomplete, diagonal = desk.verdicts("q.json", "s.txt")
-    assert incomplete["broken"] == ["the encoding of q[4]: its bits are not a valid code"]
+    assert incomplete["broken"] == ["the encoding of q[7]: its bits are not a valid code"]
     assert "all_different" in diagonal["broken"][0]
-    assert desk.verdicts("q.json", "s.txt", "--repair")[0]["values"] == {"q": [2, 4, 1, 3]}
+    assert desk.verdicts("q.json", "s.txt", "--repair")[0]["values"] == {"q": [1, 3, 5, 7, 2, 4, 6]}
+
+
+def test_every_solution_of_a_satisfaction_model_is_a_ground_state(desk):
+    model = "var 0..3: x :: output_var; var 0..3: y :: output_var; constraint int_lin_le([1,2],[x,y],3); solve satisfy;"
+    verdicts = desk.verdicts("q.json", desk.ground_states(desk.export("m.fzn", model)))
+    assert {tuple(v["values"].values()) for v in verdicts} == {(0, 0), (1, 0), (2, 0), (3, 0), (0, 1), (1, 1)}
 
 
 def test_samples_written_in_other_ways_are_the_same_samples(desk):
