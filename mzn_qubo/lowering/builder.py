@@ -87,7 +87,9 @@ class Builder:
         self.restrict(x, Domain.between(low, INFINITY))
 
     def equal(self, x: Var, y: Var) -> None:
-        if x != y:
+        if self.domains[y].fixed:
+            self.restrict(x, self.domains[y])
+        elif x != y:
             self.require(Linear((1, -1), (x, y), "==", 0))
 
     def linear(self, terms: Terms, operator: Operator, constant: int) -> Linear:

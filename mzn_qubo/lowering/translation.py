@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mzn_qubo import flatzinc
 from mzn_qubo.errors import QuboError
 from mzn_qubo.flatzinc.model import Constraint, Model, Variable
 from mzn_qubo.lowering import hints, registry, variables
@@ -10,7 +11,7 @@ from mzn_qubo.lowering.builder import Builder, Unsupported
 from mzn_qubo.lowering.problem import FlatZincProblem
 from mzn_qubo.lowering.readings import reading_of
 from mzn_qubo.options import Options
-from mzn_qubo.program import Origin, Sum
+from mzn_qubo.program import Infeasible, Origin, Sum
 
 DECLARATION = Origin("declaration of a variable")
 
@@ -20,6 +21,10 @@ def lower(model: Model, options: Options) -> FlatZincProblem:
     translation = _Translation(model, Builder(options))
     try:
         return translation.run()
+    except Infeasible:
+        # The constraints not yet reached may be malformed, and such a model is not to be called unsatisfiable.
+        flatzinc.validate(model)
+        raise
     except Unsupported as error:
         reason = str(error)
     except Mismatch:
@@ -45,7 +50,6 @@ class _Translation:
 
     def run(self) -> FlatZincProblem:
         model, builder = self.model, self.builder
-        # Predicates come first, so that a model that we cannot read is never called unsatisfiable.
         predicates = [self.find(constraint) for constraint in model.constraints]
         self.declare([variable for variable in model.variables if variable.kind != "float"])
         enforced = self.declare_floats([variable for variable in model.variables if variable.kind == "float"])
