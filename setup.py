@@ -1,9 +1,11 @@
 """What setup.cfg cannot say: the extension, and the two folders that move into the package."""
 
+import shutil
 from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.errors import CompileError
 
 ANNEAL = Path("mzn_qubo/samplers/anneal")
 SHIPPED = {"mzn_qubo.mznlib": "share/minizinc/qubo", "mzn_qubo.solver_config": "solver_config"}
@@ -13,6 +15,8 @@ class BuildKernel(build_ext):
     def build_extension(self, extension):
         from Cython.Build import cythonize
 
+        if self.compiler.compiler_type == "unix" and not shutil.which(self.compiler.compiler_so[0]):
+            raise CompileError(f"there is no C compiler {self.compiler.compiler_so[0]}")  # Spares the translation.
         # The generated C goes with the other build products, so that no archive ever holds a stale copy.
         [translated] = cythonize([extension], build_dir=self.build_temp, language_level=3, force=True)
         extension.sources = translated.sources

@@ -1,6 +1,6 @@
 # Sourced by the other scripts. Each function installs what is missing, says so on stderr, and otherwise does nothing.
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
 venv=$root/.venv
 python=${PYTHON:-python3}
 minizinc=${MINIZINC:-minizinc}
@@ -43,7 +43,7 @@ need_compiler() {
 fingerprint() (
     cd "$root"
     {
-        pwd -P
+        pwd
         find setup.cfg setup.py pyproject.toml mzn_qubo -type f \
             \( -name 'setup.*' -o -name '*.toml' -o -name '*.pyx' -o -name '*.px[id]' -o -name '*.h' \) \
             -exec cksum {} + | sort
@@ -71,6 +71,8 @@ need_environment() {
     # The extension is optional, so a failed build must not leave an old one to be taken for it.
     find "$root/mzn_qubo" -name 'kernel*.so' -delete
     (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --editable ".$extras" >&2)
+    [[ -n $(find "$root/mzn_qubo" -name 'kernel*.so') ]] ||
+        say "the annealer did not compile. To see why: .venv/bin/pip install --verbose --editable ."
     echo "$(fingerprint) $extras" >"$stamp"
 }
 
