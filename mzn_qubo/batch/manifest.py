@@ -6,6 +6,7 @@ import difflib
 import glob
 import json
 import math
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import product
@@ -24,6 +25,8 @@ from mzn_qubo.textfile import read_text
 DEFAULT_TIME_LIMIT = 60.0
 _LONGEST_TIME_LIMIT = 2_000_000  # MiniZinc holds milliseconds in 32 bits.
 _RUN_KEYS = ("model", "data", "shared_data", "seeds", "options", "solver", "time_limit")
+# Text pasted from a web page has no-break spaces, which YAML takes for letters.
+_PASTED_SPACES = re.compile(r"(?:^|(?<=[:, -]))\xa0+", re.MULTILINE)
 _SET_ELSEWHERE = {"seed": "seeds", "seeds": "seeds", "time_limit": "time_limit"}
 
 
@@ -53,7 +56,7 @@ class _Reader:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.folder = path.absolute().parent
-        self.loader = yaml.SafeLoader(read_text(path))
+        self.loader = yaml.SafeLoader(_PASTED_SPACES.sub(lambda run: " " * len(run[0]), read_text(path)))
         self.manifest = Manifest()
 
     def read(self) -> Manifest:

@@ -90,6 +90,8 @@ class Results:
                         self.warnings.append(f"{self.path}:{number}: this line is damaged, and was passed over.")
                     start += len(raw)
                 elif whole and line:
+                    # A power cut can leave zeros after what was written.
+                    self._file.truncate(start + len(raw.rstrip(b"\0")))
                     self._append(b"\n")
                     return
                 else:

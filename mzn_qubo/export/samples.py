@@ -18,6 +18,8 @@ Bits = NDArray[np.int8]
 
 _BIT = {"0": 0, "1": 1, "-1": 0, "+1": 1}
 _SEPARATORS = re.compile(r"""[\s,;\[\]()"']+""")
+_COMMENT = re.compile(r"%|#(?![A-Z]+[/!?])")  # A spreadsheet's #N/A is an error, not a comment.
+_FRACTION = re.compile(r"(\.0*)?([eE]\+?0+)?$")  # As in NumPy's 1.000e+00.
 
 
 def read_samples(path: Path, bits: int) -> Bits:
@@ -49,7 +51,7 @@ def _sample_set(text: str, path: Path, bits: int) -> Bits:
         stored = json.loads(text)
         if stored.get("type") != "SampleSet":
             raise ValueError(f"its type is {stored.get('type')}")
-        samples = dimod.SampleSet.from_serializable(stored)  # type: ignore[no-untyped-call]
+        samples = dimod.SampleSet.from_serializable(stored)
     except json.JSONDecodeError as error:
         raise QuboError(f"{path}:{error.lineno}: this is not valid JSON: {error.msg}.") from None
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError, RecursionError) as error:
@@ -79,12 +81,12 @@ def _binary(values: NDArray[Any], where: str) -> Bits:
 def _lines(text: str, path: Path, bits: int) -> Bits:
     rows = []
     for number, line in enumerate(text.split("\n"), 1):
-        row = []
-        words = list(filter(None, _SEPARATORS.split(re.split("[#%]", line)[0])))
+        row: list[int] = []
+        words = list(filter(None, _SEPARATORS.split(_COMMENT.split(line)[0])))
         for word in words:
             if not word.strip("01"):
                 row += map(int, word)
-            elif (bit := _BIT.get(re.sub(r"\.0*(e\+0+)?$", "", word))) is not None:
+            elif (bit := _BIT.get(_FRACTION.sub("", word))) is not None:
                 row.append(bit)
             else:
                 raise QuboError(f"{path}:{number}: {word[:20]!r} is not a bit. A line holds 0 and 1, or -1 and 1.")

@@ -16,6 +16,7 @@ while [ "$1" != -r ]; do shift; done
 echo "$2" >> "{folder}/calls"
 case "$2" in
   100) echo "out of cheese" >&2; exit 3 ;;
+  101) kill -9 $$ ;;
   200) echo "x = 2;"; echo ----------; sleep 0.3; echo $$ $PPID >> "{folder}/pids"; kill -9 $PPID; exec sleep 60 ;;
   300) echo $$ $PPID >> "{folder}/pids"; kill -STOP $PPID; exec sleep 60 ;;
   4??) trap "" TERM; echo $$ $PPID >> "{folder}/pids"; while [ ! -e "{folder}/open" ]; do sleep 0.05; done ;;

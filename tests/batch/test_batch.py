@@ -91,21 +91,22 @@ def test_only_runs_whose_files_changed_are_run_again(study):
 
 def test_runs_that_fail_or_are_killed_are_recorded_and_the_rest_go_on(study, capsys):
     study.write("bad.mzn", "\nvar 1..3 x;")
-    study.manifest.write_text("runs: [{model: x.mzn, solver: stub, seeds: [100, 200, 1]}, {model: bad.mzn}]")
+    study.manifest.write_text("runs: [{model: x.mzn, solver: stub, seeds: [100, 101, 200, 1]}, {model: bad.mzn}]")
     assert main(study.arguments) == 0
-    failed, killed, fine, unreadable = study.records()
+    failed, crashed, killed, fine, unreadable = study.records()
     assert (failed["status"], failed["message"]) == ("ERROR", "out of cheese")
+    assert crashed["status"] == "ERROR"
     assert (killed["status"], killed["solution"]) == ("KILLED", {"x": 2})
     assert (fine["status"], fine["solution"]) == ("SATISFIED", {"x": 1})
     assert unreadable["message"].startswith("bad.mzn:2: syntax error")
-    assert "3 of 4 runs failed" in capsys.readouterr().out
+    assert "4 of 5 runs failed" in capsys.readouterr().out
     study.until(lambda: not study.survivors(), 10)
 
     assert main(study.arguments) == 0
-    assert study.numbers("calls") == [100, 200, 1]
+    assert study.numbers("calls") == [100, 101, 200, 1]
     study.stub([100, 1], time_limit=60)
     assert main([*study.arguments, "--retry-failed"]) == 0
-    assert study.numbers("calls") == [100, 200, 1, 100]
+    assert study.numbers("calls") == [100, 101, 200, 1, 100]
 
 
 def test_a_run_that_hangs_is_killed_with_all_its_processes(study, monkeypatch):

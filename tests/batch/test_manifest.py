@@ -40,6 +40,10 @@ def test_a_manifest_saved_on_windows_gives_the_same_runs(study, encoding):
     assert read_manifest(study.manifest).runs == expected
 
 
+def test_a_manifest_pasted_from_a_web_page_gives_the_same_runs(study):
+    assert runs_of(study, MANIFEST.replace(": ", ":\xa0").replace("\n  ", "\n\xa0\xa0")) == runs_of(study, MANIFEST)
+
+
 def test_single_values_anchors_and_solvers(study):
     runs = runs_of(
         study,

@@ -120,6 +120,7 @@ def test_samples_written_in_other_ways_are_the_same_samples(desk):
         (str, "", "utf-8"),
         (str, ";", "utf-8-sig"),
         (lambda bit: f"{2 * bit - 1}", "\t", "utf-16"),
+        (lambda bit: f"{bit}E+00", ",", "utf-8"),
         (lambda bit: f"{bit:.18e}", " ", "utf-8"),
     ]:
         lines = ["# from a sampler", *(separator.join(map(word, row)) for row in rows), ""]
@@ -139,6 +140,7 @@ def test_samples_written_in_other_ways_are_the_same_samples(desk):
     [
         ("", "holds no samples"),
         ("\n01\n", "s.txt:2: this sample has 2 bits"),
+        ("#N/A,1\n", "s.txt:1: '#N/A' is not a bit"),
         ("0 1 2\n", "s.txt:1: '2' is not a bit"),
         ('{"type": "SampleSet",\n', "s.txt:2: this is not valid JSON"),
         ('{"type": "SampleSet"}', "not a serialised dimod SampleSet"),
@@ -199,11 +201,11 @@ def test_stored_steps_compute_what_the_program_does():
         program.define(program.variable(p.Domain.between(-2, 5)), function)
     first, second = program.variable(p.UNBOUNDED), program.variable(p.UNBOUNDED)
     program.substitutions += [p.Definition(first, p.Sum((3,), (second,))), p.Definition(second, p.Product((2, 4)))]
-    steps = load_steps(json.loads(json.dumps(store_steps(program))))
-    for free in product(*program.domains[:2]):
+    today, format_1 = json.dumps(store_steps(program)), (STORED / "steps.json").read_text()
+    for text, free in product((today, format_1), product(*program.domains[:2])):
         values = [*free, *[0] * 10]
         expected = program.restore(program.derive(values))
-        for step in steps:
+        for step in load_steps(json.loads(text)):
             step.apply(values)
         assert values == expected
 

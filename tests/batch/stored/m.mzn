@@ -1,0 +1,4 @@
+int: n;
+var 1..n: x;
+include "odd.mzn";
+solve maximize x;

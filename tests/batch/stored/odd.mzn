@@ -1,0 +1,1 @@
+constraint x mod 2 = 1;
