@@ -26,6 +26,8 @@ Floats = NDArray[np.float64]
 _START = 0.25  # Of a large cost, for one step away from a penalty's minimum.
 _RISE = 0.5  # For the most often broken penalty, in a round with no valid sample.
 _FALL = 0.3  # For all of them, in a round with only valid samples.
+_FIRST_RISE = 1.0  # In place of _RISE, and shared more evenly, until a sample has been valid.
+_NEAR = 8  # An inequality whose safe weight is within this factor of the start is not frozen by it.
 _GENTLE_RISE = 0.3
 _DRIFT = 0.15
 _LOWEST = 1 / 64  # Of the start. A wider range wastes a sampler's temperatures, and hardware's precision.
@@ -48,6 +50,10 @@ class AdaptiveWeights:
         self._highest = 2 * self.weights  # A safe weight is enough for the ground state, but only just.
         cost = _START * _large_cost(qubo.expansion) if self._optimising else 1
         self._start = np.minimum(cost / _stiffness(qubo.expansion), self.weights)
+        if self._optimising:
+            near = np.array([penalty.monotone for penalty in weighted]) & (self.weights <= _NEAR * self._start)
+            self._start[near] = self.weights[near]
+        self._ever_valid = False
         self.weights = np.where(self._adapting, self._start, self.weights)
 
     def update(self, samples: ArrayLike) -> bool:
@@ -60,7 +66,9 @@ class AdaptiveWeights:
         counts, failed = broken.sum(axis=0), broken.any(axis=1).mean()
         blame = failed * counts / max(counts.max(), 1)
         if self._optimising:
-            weights = self.weights * (1 + _RISE * blame) * (1 - _FALL * (1 - failed))
+            self._ever_valid |= bool(failed < 1)
+            rise = _RISE * blame if self._ever_valid else _FIRST_RISE * np.sqrt(blame)
+            weights = self.weights * (1 + rise) * (1 - _FALL * (1 - failed))
             weights = np.clip(weights, _LOWEST * self._start, self._highest)
         else:
             ratios = np.log(self.weights / self._start, where=self._adapting, out=np.zeros(len(blame)))

@@ -141,3 +141,18 @@ def test_neal_solves_eight_queens():
 @pytest.mark.parametrize("program", [salesman(12, 0), assignment(8, 0), knapsack(30, 2, 0)])
 def test_neal_does_better_under_adaptive_weights(program):
     assert sum(sorted(neal_costs(program, "auto", 12))[:5]) < sum(sorted(neal_costs(program, "safe", 12))[:5])
+
+
+def test_packing_constraints_start_where_they_hold():
+    program = minimising(over(*[BOOLEAN] * 3), range(3), [-5, -6, -7])
+    qubo = encode(requiring(program, Linear((1, 1), (0, 1), "<=", 1), Linear((1, 1), (1, 2), "<=", 1)), Options())
+    assert AdaptiveWeights(qubo).weights.tolist() == [6, 7]
+
+
+@pytest.mark.parametrize("encoding", ["one-hot", "domain-wall"])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_invalid_codes_cannot_collect_rewards_from_the_objective(sign, encoding):
+    program = over(range(6), range(6))
+    odd = np.arange(6) % 2
+    minimising(program, [looked_up(program, (0, 1), 10 * np.outer(odd, odd))], [sign])
+    assert_ground_states_are_optima(encode(program, Options(encoding=encoding)))
