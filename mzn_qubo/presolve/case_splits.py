@@ -6,7 +6,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from mzn_qubo.presolve import linear
-from mzn_qubo.presolve.images import image
+from mzn_qubo.presolve.images import defined
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.workspace import Workspace
 from mzn_qubo.program import Compare, Definition, Domain, Element, Linear, Var
@@ -23,7 +23,7 @@ class Case(NamedTuple):
 
 def define_by_cases(space: Workspace) -> None:
     dag = orient(space)
-    reified = {target: f for target, slot in dag.items() if type(f := space.function(slot)) is Compare}
+    reified = {target: function for target, function in space.functions(dag).items() if type(function) is Compare}
     cases: defaultdict[tuple[Var, Var], list[Case]] = defaultdict(list)
     for slot, row in space.all(Linear):
         if len(row.variables) != 2 or reified.keys().isdisjoint(row.variables):
@@ -65,9 +65,7 @@ def _define(space: Workspace, target: Var, selector: Var, cases: list[Case]) -> 
     items: dict[int, Var] = {}
     origin = space.origins[cases[0].slot]._replace(defines=None)
     for case in cases:
-        value = linear.solved(case.equality, target)
-        item = space.variable(image(space, value))
-        space.add(Definition(item, value), origin)
+        item = defined(space, linear.solved(case.equality, target), origin)
         space.remove(case.slot)
         items.update(dict.fromkeys(case.values, item))
     domain = space.domains[selector]

@@ -11,8 +11,9 @@ import numpy as np
 from mzn_qubo import limits
 from mzn_qubo.presolve import tables
 from mzn_qubo.presolve.evaluation import recipe
+from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.workspace import Dag, Workspace
-from mzn_qubo.program import Function, Lookup, Relation, Sum, Table, Var
+from mzn_qubo.program import Function, Lookup, Nogoods, Relation, Sum, Table, Tuples, Var
 
 SMALL = 256
 """The most values of a variable that is worth a table, unless the model has a table of that size already."""
@@ -35,7 +36,7 @@ class Chain(NamedTuple):
 class Chains:
     def __init__(self, space: Workspace, dag: Dag) -> None:
         self.space = space
-        self.functions = {target: space.function(slot) for target, slot in dag.items()}
+        self.functions = space.functions(dag)
         self.chains: dict[Var, Chain] = {}
         self.tables: dict[Var, tuple[Table, Table]] = {}
         self.budget = CELLS + 100 * space.size
@@ -50,6 +51,13 @@ class Chains:
     def beneath(self, variables: Sequence[Var], source: int = 0) -> Chain | None:
         """What leads to some inputs: from as far down as a table could reach, or else from the inputs themselves."""
         domains, chains = self.space.domains, self.chains
+        if chains.keys().isdisjoint(variables):
+            if len(variables) == 2:
+                x, y = variables
+                if x != y and 1 < domains[x].size <= SMALL and 1 < domains[y].size <= SMALL:
+                    return Chain((x, y) if x < y else (y, x), 1, True, False, source)
+            elif len(variables) == 1 and 1 < domains[variables[0]].size <= SMALL:
+                return Chain((variables[0],), 1, True, False, source)
         bases: set[Var] = set()
         depth, straight, tangled, largest = 0, True, False, source
         for variable in variables:
@@ -102,18 +110,29 @@ class Chains:
         axes = tuple([domains[base] for base in bases])
         kernel, constants = recipe(part)
         key: Hashable = (kernel, constants, axes, *inputs)
-        if key not in self.space.memo:
+        table: Table | None = self.space.memo.get(key)
+        if table is None:
             shape = [axis.size for axis in axes]
-            if self.budget < 0 or any(max(-axis.low, axis.high) > limits.MAGNITUDE for axis in axes):
+            steps = len(inputs) * (len(part.rows) if isinstance(part, Tuples | Nogoods) else 1)
+            cost = (1000 + math.prod(shape)) * (1 + steps // 8)
+            if cost > self.budget or any(max(-axis.low, axis.high) > limits.MAGNITUDE for axis in axes):
                 return None
-            self.budget -= 1000 + math.prod(shape) * (1 + len(inputs) // 8)
+            self.budget -= cost
             try:
                 columns = [_column(source, along, axes) for source, along in inputs]
-                self.space.memo[key] = Table.of(axes, np.broadcast_to(kernel(columns, *constants), shape))
+                table = self.space.memo[key] = Table.of(axes, np.broadcast_to(kernel(columns, *constants), shape))
             except OverflowError:
-                self.space.memo[key] = None
-        table: Table | None = self.space.memo[key]
+                return None
         return table
+
+
+def chains_of(space: Workspace) -> Chains:
+    """The last ones found, if nothing has changed since."""
+    dag = orient(space)
+    if space.memo.get("chains at") != space.changes:
+        space.memo["chains"], space.memo["chains at"] = Chains(space, dag), space.changes
+    chains: Chains = space.memo["chains"]
+    return chains
 
 
 def _column(source: Table | int | None, along: int, axes: tables.Axes) -> tables.Cells:

@@ -12,12 +12,11 @@ from mzn_qubo.program import AnyOf, Compare, Definition, Linear, Var
 def join_big_m_pairs(space: Workspace) -> None:
     """A Boolean in just two inequalities, one that it tightens and one that it loosens, chooses between them."""
     rows: dict[Var, list[tuple[int, Linear]]] = {}
-    mentions = space.mentions()
-    for slot, row in space.all(Linear):
+    twice = {variable for variable, count in space.mentions().items() if count == 2 and space.boolean(variable)}
+    for slot, row in space.all(Linear) if twice else ():
         if row.operator == "<=":
-            for variable in row.variables:
-                if mentions[variable] == 2 and space.boolean(variable):
-                    rows.setdefault(variable, []).append((slot, row))
+            for variable in twice.intersection(row.variables):
+                rows.setdefault(variable, []).append((slot, row))
     for switch, pair in rows.items():
         if len(pair) < 2 or any(space.relations[slot] is not row or len(row.variables) > 16 for slot, row in pair):
             continue
@@ -39,8 +38,8 @@ def join_clauses(space: Workspace) -> None:
     """A reified inequality that only one clause uses becomes an alternative, and its Boolean is left unused."""
     reified = {
         target: function
-        for target, slot in orient(space).items()
-        if type(function := space.function(slot)) is Compare and function.operator == "<=" and _wide(space, function)
+        for target, function in space.functions(orient(space)).items()
+        if type(function) is Compare and function.operator == "<=" and _wide(space, function)
     }
     if not reified:
         return

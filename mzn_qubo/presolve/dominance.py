@@ -11,12 +11,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from mzn_qubo.presolve import linear
-from mzn_qubo.presolve.images import image
+from mzn_qubo.presolve.images import defined, image
 from mzn_qubo.presolve.orientation import orient
+from mzn_qubo.presolve.propagation import propagate
 from mzn_qubo.presolve.relaxation import relax
 from mzn_qubo.presolve.workspace import Dag, Workspace
 from mzn_qubo.program import (
-    BOOLEAN,
     AnyOf,
     Compare,
     Cumulative,
@@ -26,7 +26,9 @@ from mzn_qubo.program import (
     Linear,
     Maximum,
     Minimum,
+    Origin,
     Product,
+    Quotient,
     Relation,
     Sum,
     Var,
@@ -37,6 +39,8 @@ UP, DOWN, BOTH = 1, 2, 3
 
 MIRROR = (0, DOWN, UP, BOTH)
 
+ROUNDS = 4
+
 DESCENDANTS = 1000
 """How far to look for the cycle that a new definition would close."""
 
@@ -44,19 +48,37 @@ Rows = list[tuple[int, Linear]]
 
 
 def push_variables(space: Workspace) -> None:
-    if space.keep_all:
-        return
+    """Each round can free the next: a cost is the maximum of its terms, and then a term of its own."""
+    for _ in range(0 if space.keep_all else ROUNDS if space.size < 50_000 else 1):
+        if not _push(space):
+            return
+        propagate(space)
+
+
+def fix_unmentioned(space: Workspace) -> None:
+    if not space.keep_all:
+        mentions = space.mentions()
+        for variable, domain in enumerate(space.domains):
+            if domain.size > 1 and variable not in mentions and variable not in space.substituted:
+                _fix_anywhere(space, variable)
+
+
+def _fix_anywhere(space: Workspace, variable: Var) -> None:
+    value = space.domains[variable].nearest(space.program.warm_start.get(variable, 0))
+    space.bound(variable, value, value)
+
+
+def _push(space: Workspace) -> bool:
     relax(space)
     dag = orient(space)
-    harms = _Harms(space, dag)
+    harms, before = _Harms(space, dag), space.changes
     moves: dict[Var, int] = {}
     for variable, domain in enumerate(space.domains):
         if domain.size == 1 or variable in dag or variable in space.substituted:
             continue
         harm = harms.rows[variable] | harms.others[variable]
         if not harm:
-            value = domain.nearest(space.program.warm_start.get(variable, 0))
-            space.bound(variable, value, value)
+            _fix_anywhere(space, variable)
         elif harm != BOTH:
             end = space.lows[variable] if harm == UP else space.highs[variable]
             if abs(end) < math.inf:
@@ -65,6 +87,7 @@ def push_variables(space: Workspace) -> None:
             moves[variable] = way
     if moves:
         _define_extremes(space, dag, moves)
+    return space.changes != before
 
 
 class _Harms:
@@ -77,13 +100,20 @@ class _Harms:
         if space.objective is not None:
             for variable, harm in _signs(space.objective):
                 self.others[variable] = self.objective[variable] = harm
+        rows, others = self.rows, self.others
         for _, relation in space.constraints(dag):
-            row = type(relation) is Linear and relation.operator == "<="
-            found = self.rows if row else self.others
-            for variable, harm in _constraint(relation):
-                found[variable] |= harm
-        for target, slot in reversed(dag.items()):
-            function = space.function(slot)
+            if type(relation) is Linear and relation.operator == "<=":
+                for coefficient, variable in zip(relation.coefficients, relation.variables):  # noqa: B905
+                    rows[variable] |= UP if coefficient > 0 else DOWN
+            else:
+                for variable, harm in _constraint(relation):
+                    others[variable] |= harm
+        for target, function in reversed(space.functions(dag).items()):
+            for variable in function.variables:
+                if others[variable] != BOTH:
+                    break
+            else:
+                continue
             harm, cost = self.rows[target] | self.others[target], self.objective[target]
             if harm != BOTH:
                 harm |= _cut(space, target, function)
@@ -97,9 +127,7 @@ def _signs(form: Sum | Linear | Compare) -> Iterator[tuple[Var, int]]:
 
 
 def _constraint(relation: Relation) -> Iterator[tuple[Var, int]]:
-    if isinstance(relation, Linear) and relation.operator == "<=":
-        yield from _signs(relation)
-    elif isinstance(relation, AnyOf):
+    if isinstance(relation, AnyOf):
         for alternative in relation.alternatives:
             yield from _signs(alternative)
     elif isinstance(relation, Cumulative):
@@ -144,11 +172,16 @@ def _in_the_way(space: Workspace, variable: Var, way: int) -> Rows:
 
 
 def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
-    """Where the objective pushes a variable; or for a Boolean that only switches conditions on, where they hold."""
+    """Where the objective pushes a variable. One that is not a decision goes wherever it has a limit to follow."""
+    program = space.program
     if harms.objective[variable]:
         return MIRROR[harms.objective[variable]]
-    if not space.boolean(variable) or variable in space.program.decisions or len(space.uses[variable]) > 16:
+    if variable in program.decisions or len(space.uses[variable]) > 16:
         return 0
+    auxiliary = program.names[variable] is None or bool(program.decisions)
+    ways = [way for way in (UP, DOWN) if not harms.others[variable] & way]
+    if not space.boolean(variable):
+        return ways[-1] if auxiliary else 0
 
     def switched(row: Linear) -> bool:
         if len(row.variables) > 16:
@@ -157,8 +190,8 @@ def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
         reified = len(others) == 1 and others[0] in dag and type(space.function(dag[others[0]])) is Compare
         return reified or not any(map(space.boolean, others))
 
-    ways = (way for way in (UP, DOWN) if not harms.others[variable] & way)
-    return next((way for way in ways if all(switched(row) for _, row in _in_the_way(space, variable, way))), 0)
+    switching = (way for way in ways if all(switched(row) for _, row in _in_the_way(space, variable, way)))
+    return next(switching, ways[0] if auxiliary and len(ways) == 1 else 0)
 
 
 def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
@@ -170,17 +203,17 @@ def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
                 rows[variable].append((slot, row))
                 rivals[slot] += 1
     users: defaultdict[Var, list[Var]] = defaultdict(list)
-    for target, slot in dag.items():
-        for variable in space.function(slot).variables:
+    for target, function in space.functions(dag).items():
+        for variable in function.variables:
             users[variable].append(target)
 
     for variable, blocking in rows.items():
         # Variables that compete for a row, as in covering or packing, are the model's real decisions.
         if any(rivals[slot] > 1 or space.origins[slot].weight is not None for slot, _ in blocking):
             continue
-        unit = all(abs(linear.weights(row)[variable]) == 1 for _, row in blocking)
         inputs = {other for _, row in blocking for other in row.variables} - {variable}
-        if (unit or space.boolean(variable)) and not _may_reach(users, variable, inputs):
+        unit = all(abs(linear.weights(row)[variable]) == 1 for _, row in blocking)
+        if (unit or all(space.domains[other].bounded for other in inputs)) and not _may_reach(users, variable, inputs):
             _define(space, variable, moves[variable], blocking)
             for other in inputs:
                 users[other].append(variable)
@@ -197,21 +230,31 @@ def _may_reach(users: dict[Var, list[Var]], start: Var, goals: set[Var]) -> bool
 
 def _define(space: Workspace, variable: Var, way: int, rows: Rows) -> None:
     limits = []
+    boolean = space.boolean(variable)
     for slot, row in rows:
-        origin = space.origins[slot]._replace(defines=None)
-        function: Function
-        if space.boolean(variable):
+        origin = space.origins[slot]
+        if boolean:
             furthest, nearest = (linear.given(row, variable, value) for value in ((1, 0) if way == UP else (0, 1)))
             allows = Compare(furthest.coefficients, furthest.variables, "<=", furthest.constant)
-            function, domain = allows if way == UP else linear.negated(allows), BOOLEAN
+            limits.append(defined(space, allows if way == UP else linear.negated(allows), origin))
             space.replace(slot, nearest)
         else:
-            function = linear.solved(row, variable)
-            domain = image(space, function)
+            limits.append(defined(space, _limit(space, row, variable, origin), origin))
             space.remove(slot)
-        limits.append(space.variable(domain))
-        space.add(Definition(limits[-1], function), origin)
     end = space.highs[variable] if way == UP else space.lows[variable]
     if abs(end) < math.inf:
         limits.append(space.constant(int(end)))
     space.add(Definition(variable, (Minimum if way == UP else Maximum)(tuple(limits))), origin)
+
+
+def _limit(space: Workspace, row: Linear, variable: Var, origin: Origin) -> Function:
+    """The furthest that a row lets a variable go: the room that the others leave, over its coefficient."""
+    coefficient = linear.weights(row)[variable]
+    size, rest = abs(coefficient), linear.given(row, variable, 0)
+    if size == 1:
+        return linear.solved(row, variable)
+    # `Quotient` rounds towards zero, so the room is first raised by whole steps until it cannot be negative.
+    steps = max(0, -((rest.constant - int(space.span(rest.coefficients, rest.variables)[1])) // size))
+    room = defined(space, Sum(linear.opposite(rest.coefficients), rest.variables, rest.constant + steps * size), origin)
+    quotient = defined(space, Quotient((room, space.constant(size))), origin)
+    return Sum((1,), (quotient,), -steps) if coefficient > 0 else Sum((-1,), (quotient,), steps)

@@ -26,12 +26,14 @@ from mzn_qubo.program import (
     Lookup,
     Maximum,
     Minimum,
+    Nogoods,
     Operator,
     Product,
     Quotient,
     Relation,
     Sum,
     Table,
+    Tuples,
 )
 
 Columns = Sequence[Cells]
@@ -102,6 +104,16 @@ def _all_different(columns: Columns, excepted: frozenset[int]) -> Cells:
     return sum(pairs, np.zeros((), np.int64))
 
 
+def _distance(columns: Columns, rows: tuple[tuple[int, ...], ...]) -> Cells:
+    zero = np.zeros((), np.int64)
+    misses = (sum((column != value for column, value in zip(columns, row, strict=True)), zero) for row in rows)
+    return reduce(np.minimum, misses)
+
+
+def _nogoods(columns: Columns, rows: tuple[tuple[int, ...], ...]) -> Cells:
+    return np.asarray(_distance(columns, rows) == 0, np.int64)
+
+
 def _definition(columns: Columns, inner: Recipe) -> Cells:
     kernel, constants = inner
     return np.abs(kernel(columns[1:], *constants) - columns[0])
@@ -119,6 +131,8 @@ _KERNELS: dict[type, tuple[Callable[..., Cells], Callable[[Any], tuple[Hashable,
     Linear: (_linear, attrgetter("coefficients", "operator", "constant")),
     AnyOf: (_any_of, lambda part: tuple((one.coefficients, one.constant) for one in part.alternatives)),
     Forbid: (_lookup, lambda part: (part.table,)),
+    Tuples: (_distance, lambda part: (part.rows,)),
+    Nogoods: (_nogoods, lambda part: (part.rows,)),
     AllDifferent: (_all_different, lambda part: (part.excepted,)),
     Definition: (_definition, lambda part: (recipe(part.function),)),
 }

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mzn_qubo.presolve.chains import Chain, Chains
+from mzn_qubo.presolve.chains import Chain, Chains, chains_of
 from mzn_qubo.presolve.evaluation import EVALUATED
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.unused import remainder, retire
@@ -34,7 +34,7 @@ SPARSE = 1024
 def fold(space: Workspace) -> None:
     """Also removes the definitions that this leaves unused."""
     dag = orient(space)
-    chains = Chains(space, dag)
+    chains = chains_of(space)
     needed: set[Var] = set()
     for slot, relation in space.constraints(dag):
         if (forbid := _as_forbid(chains, relation)) is not None:
@@ -80,8 +80,10 @@ def _better_as_forbid(chains: Chains, relation: Relation, chain: Chain) -> bool:
 
 def _better_as_lookup(chains: Chains, function: Function, chain: Chain, only_scored: bool) -> bool:
     """A table of two variables costs nothing in the objective, but ancillas anywhere else."""
-    if isinstance(function, Sum) or (isinstance(function, Lookup) and chain.depth == 1):
+    if type(function) is Sum or (type(function) is Lookup and chain.depth == 1):
         return False
+    if only_scored and type(function) is not Product:
+        return True
     inputs = [chains.chains[v] for v in function.variables if v in chains.chains and v not in chain.bases]
     if isinstance(function, Product) and all(one.straight for one in inputs) and chains.cells(chain) > TINY:
         return False

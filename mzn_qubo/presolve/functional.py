@@ -14,7 +14,7 @@ from mzn_qubo.presolve.narrowing_globals import Rows
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.tables import Axes
 from mzn_qubo.presolve.workspace import Workspace
-from mzn_qubo.program import AllDifferent, Circuit, Definition, Forbid, Lookup, Table, Tuples, Var
+from mzn_qubo.program import AllDifferent, Circuit, Definition, Domain, Forbid, Lookup, Table, Tuples, Var
 
 WIDEST = 8
 """The most columns among which to look for a key."""
@@ -53,15 +53,18 @@ def _functions(table: Table) -> list[tuple[int, Table]]:
 
 
 def define_by_keys(space: Workspace) -> None:
-    """`Tuples` with a key, such as an automaton's state and symbol."""
-    found = [(slot, tuples) for slot, tuples in space.all(Tuples) if len(tuples.variables) <= WIDEST]
+    """`Tuples` with a key, such as an automaton's state and symbol. Failing that, the row's number can be one."""
+    found = space.all(Tuples)
     taken = _spoken_for(space) if found else set()
     for slot, tuples in found:
         variables, rows = tuples.variables, tuples.rows
         if any(max(-space.lows[v], space.highs[v]) > limits.MAGNITUDE for v in variables):
             continue
-        key = _best_key(space, variables, space.cached(_keys, rows), taken)
+        key = _best_key(space, variables, space.cached(_keys, rows), taken) if len(variables) <= WIDEST else None
         if key is None:
+            if taken.isdisjoint(variables) and _better_by_number(space, tuples):
+                _number_rows(space, slot, tuples)
+                taken.update(variables)
             continue
         inputs = tuple(variables[at] for at in key)
         missing, lookups = space.cached(_lookups, rows, key, tuple(space.domains[variable] for variable in inputs))
@@ -69,6 +72,26 @@ def define_by_keys(space: Workspace) -> None:
         for at, table in lookups.items():
             space.add(Definition(variables[at], Lookup(inputs, table)), space.origins[slot])
             taken.add(variables[at])
+
+
+def _better_by_number(space: Workspace, tuples: Tuples) -> bool:
+    """In a sparse table no change of one column leads from row to row, and the selector needs its bits anyway."""
+    sparse = 4 * len(tuples.rows) <= math.prod(space.domains[variable].size for variable in tuples.variables)
+    unannotated = space.program.encodings.keys().isdisjoint(tuples.variables)
+    return sparse and unannotated and len(tuples.rows) <= SMALL and space.selector == "one-hot"
+
+
+def _number_rows(space: Workspace, slot: int, tuples: Tuples) -> None:
+    program, rows = space.program, list(dict.fromkeys(tuples.rows))
+    numbers, name = Domain.between(1, len(rows)), program.names[tuples.variables[0]]
+    number = space.variable(numbers, name and f"row of the table on {name}")
+    if not program.decisions.isdisjoint(tuples.variables):
+        program.decisions.add(number)
+    if (start := tuple(program.warm_start.get(variable) for variable in tuples.variables)) in rows:
+        program.warm_start[number] = rows.index(start) + 1  # type: ignore[arg-type]
+    space.remove(slot)
+    for variable, column in zip(tuples.variables, zip(*rows, strict=True), strict=True):
+        space.add(Definition(variable, Lookup((number,), Table.of([numbers], column))), space.origins[slot])
 
 
 def _keys(rows: Rows) -> list[tuple[int, ...]]:

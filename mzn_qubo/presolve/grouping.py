@@ -12,9 +12,8 @@ from typing import TypeVar
 import numpy as np
 
 from mzn_qubo.presolve import linear
-from mzn_qubo.presolve.chains import Chains
-from mzn_qubo.presolve.images import image
-from mzn_qubo.presolve.orientation import orient
+from mzn_qubo.presolve.chains import Chains, chains_of
+from mzn_qubo.presolve.images import defined
 from mzn_qubo.presolve.workspace import Workspace
 from mzn_qubo.program import Compare, Definition, Linear, Lookup, Origin, Sum, Table, Var
 
@@ -22,8 +21,7 @@ Form = TypeVar("Form", bound=Sum | Linear | Compare)
 
 
 def group_terms(space: Workspace) -> None:
-    dag = orient(space)
-    chains = Chains(space, dag)
+    chains = chains_of(space)
     curved = {target for target, chain in chains.chains.items() if not chain.straight}
     if not curved:
         return
@@ -34,6 +32,8 @@ def group_terms(space: Workspace) -> None:
                 space.replace(slot, row)
         elif type(relation) is Definition:
             function = relation.function
+            if curved.isdisjoint(function.variables):
+                continue
             whole = type(function) is Compare and relation.target in curved  # Folding takes all of it.
             if (
                 isinstance(function, Sum | Compare)
@@ -63,9 +63,7 @@ def _grouped(chains: Chains, curved: set[Var], form: Form, origin: Origin, arity
             continue
         space = chains.space
         scale, table = space.cached(_scaled, table)
-        lookup = Lookup(bases, table)
-        terms.append((scale, space.variable(image(space, lookup))))
-        space.add(Definition(terms[-1][1], lookup), origin._replace(defines=None))
+        terms.append((scale, defined(space, Lookup(bases, table), origin)))
     if len(terms) == len(form.variables):
         return None
     coefficients, variables = zip(*terms, strict=True)

@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from itertools import product
 from typing import Any
 
 from mzn_qubo.presolve import tables
+from mzn_qubo.presolve.linear import opposite
 from mzn_qubo.presolve.store import Bound, Store
+from mzn_qubo.presolve.workspace import Workspace
 from mzn_qubo.program import (
     BOOLEAN,
     INFINITY,
     Compare,
+    Definition,
     Domain,
     Element,
     Function,
     Lookup,
     Maximum,
     Minimum,
+    Origin,
     Product,
     Quotient,
     Sum,
+    Var,
 )
 
 INTERVALS = 1024
@@ -75,18 +81,39 @@ def _quotient(store: Store, function: Quotient) -> Domain:
 
 def _extremum(store: Store, function: Maximum | Minimum) -> Domain:
     best = max if type(function) is Maximum else min
-    lows, highs = store.lows, store.highs
-    return interval(best([lows[v] for v in function.variables]), best([highs[v] for v in function.variables]))
+    lows, highs, variables = store.lows, store.highs, function.variables
+    low, high = best([lows[v] for v in variables]), best([highs[v] for v in variables])
+    if len(variables) == 2 and (total := _constant_total(store, *variables)) is not None:
+        low, high = (max(low, -(-total // 2)), high) if best is max else (low, min(high, total // 2))
+    return interval(min(low, high), max(low, high))
+
+
+def _constant_total(store: Store, first: Var, second: Var) -> int | None:
+    """What two variables add up to, if their definitions cancel, as do x and -x in an absolute value."""
+    for ours, theirs in product(_spellings(store, first), _spellings(store, second)):
+        if ours.variables == theirs.variables and ours.coefficients == opposite(theirs.coefficients):
+            return ours.offset + theirs.offset
+    return None
+
+
+def _spellings(store: Store, variable: Var) -> Iterator[Sum]:
+    yield Sum((1,), (variable,))
+    for slot in store.uses[variable][:8]:
+        relation = store.relations[slot]
+        if type(relation) is Definition and relation.target == variable and type(relation.function) is Sum:
+            yield relation.function
 
 
 def _element(store: Store, function: Element) -> Domain:
     domains, items, first = store.domains, function.items, function.first
-    reachable = {domains[items[index - first]] for index in domains[function.index]}
-    if len(reachable) == 1:
-        return reachable.pop()
-    if sum(len(domain.intervals) for domain in reachable) > INTERVALS:
-        return Domain.between(min(domain.low for domain in reachable), max(domain.high for domain in reachable))
-    return Domain.joining(part for domain in reachable for part in domain.intervals)
+    parts = (items[low - first : high - first + 1] for low, high in domains[function.index].intervals)
+    return store.cached(_union, frozenset([domains[item] for item in set().union(*parts)]))
+
+
+def _union(domains: frozenset[Domain]) -> Domain:
+    if sum(len(domain.intervals) for domain in domains) > INTERVALS:
+        return Domain.between(min(domain.low for domain in domains), max(domain.high for domain in domains))
+    return Domain.joining(part for domain in domains for part in domain.intervals)
 
 
 def _lookup(store: Store, function: Lookup) -> Domain:
@@ -103,6 +130,13 @@ _IMAGES: dict[type, Callable[[Store, Any], Domain]] = {
     Element: _element,
     Lookup: _lookup,
 }
+
+
+def defined(space: Workspace, function: Function, origin: Origin) -> Var:
+    """A new variable that equals a function."""
+    target = space.variable(image(space, function))
+    space.add(Definition(target, function), origin)
+    return target
 
 
 def image(store: Store, function: Function) -> Domain:

@@ -11,8 +11,8 @@ from typing import TypeVar
 from mzn_qubo.presolve import linear
 from mzn_qubo.presolve.images import image
 from mzn_qubo.presolve.orientation import orient
-from mzn_qubo.presolve.workspace import Dag, Workspace
-from mzn_qubo.program import AnyOf, Compare, Definition, Linear, Maximum, Minimum, Relation, Sum, Var
+from mzn_qubo.presolve.workspace import Workspace
+from mzn_qubo.program import AnyOf, Compare, Definition, Function, Linear, Maximum, Minimum, Relation, Sum, Var
 
 Form = TypeVar("Form", Sum, Linear, Compare)
 
@@ -23,9 +23,11 @@ SHORT = 2
 def inline(space: Workspace) -> None:
     """Leaves the definitions themselves, for `unused` to remove."""
     dag = orient(space)
-    functions = {target: space.function(slot) for target, slot in dag.items()}
+    functions = space.functions(dag)
+    if set(map(type, functions.values())).isdisjoint((Sum, Maximum, Minimum)):
+        return
     if space.objective is not None:
-        space.objective = _objective(space, space.objective, dag)
+        space.objective = _objective(space, space.objective, functions)
     mentions = space.mentions()
 
     def private(target: Var) -> bool:
@@ -45,7 +47,7 @@ def inline(space: Workspace) -> None:
 
     absorbed: set[Var] = set()
     for slot, relation in space.constraints(dag):
-        if isinstance(relation, Linear | AnyOf | Definition):
+        if not sums.keys().isdisjoint(relation.variables) and isinstance(relation, Linear | AnyOf | Definition):
             _update(space, slot, _inlined(space, relation, sums, absorbed))
     for target, slot in reversed(dag.items()):
         function = functions[target]
@@ -64,14 +66,16 @@ def _update(space: Workspace, slot: int, relation: Relation) -> None:
         space.replace(slot, relation)
 
 
-def _objective(space: Workspace, objective: Sum, dag: Dag) -> Sum:
+def _objective(space: Workspace, objective: Sum, functions: dict[Var, Function]) -> Sum:
     weights, offset = dict(linear.weights(objective)), objective.offset
-    for target in reversed(dag):
-        if target in weights and type(function := space.function(dag[target])) is Sum:
+    for target, function in reversed(functions.items()):
+        if type(function) is Sum and target in weights:
             weight = weights.pop(target)
             offset += weight * function.offset
             for coefficient, variable in linear.terms(function):
                 weights[variable] = weights.get(variable, 0) + weight * coefficient
+    if weights.keys() == set(objective.variables):
+        return objective
     return linear.collect(space, ((weight, variable) for variable, weight in weights.items()), offset)
 
 
@@ -99,8 +103,6 @@ def _inlined(
 ) -> Relation:
     if isinstance(relation, Linear):
         return _expanded(space, relation, sums, absorbed)
-    if sums.keys().isdisjoint(relation.variables):
-        return relation
     if isinstance(relation, AnyOf):
         return AnyOf(tuple(_expanded(space, one, sums, absorbed) for one in relation.alternatives))
     if isinstance(relation.function, Sum):

@@ -106,7 +106,7 @@ def _table(store: Store, variables: tuple[Var, ...], table: Table, allowed: Doma
     known = len(store.memo)
     supported = store.cached(tables.supports, table, axes, allowed)
     if len(store.memo) > known:
-        store.work += 30 + (table.cells.size >> 8)
+        store.work += 200 + (table.cells.size >> 8)
     if supported != axes:
         for variable, domain in zip(variables, supported, strict=True):
             store.restrict(variable, domain)
@@ -139,9 +139,12 @@ def _forward(store: Store, target: Var, values: Domain) -> bool:
     """Narrow a target to its function's values, and say whether that leaves any of them out."""
     if values.contiguous and values.bounded:
         store.tighten(target, values.low, values.high)
-    else:
-        store.restrict(target, values)
-    return not values.bounded or not values <= store.domains[target]
+        domain = store.domains[target]
+        return not (domain.contiguous and domain.low <= values.low and values.high <= domain.high)
+    common = store.cached(Domain.__and__, store.domains[target], values)
+    if common.size < store.domains[target].size:
+        store.restrict(target, common)
+    return not values.bounded or common.size < values.size
 
 
 def _product(store: Store, target: Var, function: Product) -> None:
@@ -179,9 +182,10 @@ def _extremum(store: Store, target: Var, function: Maximum | Minimum) -> None:
         return
     low, high = store.lows[target], store.highs[target]
     outer = (-math.inf, high) if type(function) is Maximum else (low, math.inf)
-    for variable in function.variables:
+    lows, highs = store.lows, store.highs
+    for variable in [v for v in function.variables if lows[v] < outer[0] or highs[v] > outer[1]]:
         store.tighten(variable, *outer)
-    able = [v for v in function.variables if store.highs[v] >= low and store.lows[v] <= high]
+    able = [v for v in function.variables if highs[v] >= low and lows[v] <= high]
     if len(able) == 1:
         store.tighten(able[0], low, high)
 
@@ -191,7 +195,8 @@ def _element(store: Store, target: Var, function: Element) -> None:
         return
     domains, items, first = store.domains, function.items, function.first
     wanted, indices = domains[target], domains[function.index]
-    meets = {domain: bool(domain & wanted) for domain in {domains[item] for item in items}}
+    meets = {domain: store.cached(Domain.__and__, domain, wanted) for domain in {domains[item] for item in set(items)}}
+    store.work += len(items) + 4 * len(meets)
     if not all(meets.values()):
         store.restrict(function.index, Domain.of(i for i in indices if meets[domains[items[i - first]]]))
     if indices.fixed:
@@ -238,7 +243,7 @@ _RELATIONS: dict[type, Callable[[Store, Any], None]] = {
 
 
 def narrow(store: Store, relation: Relation) -> None:
-    store.work += 4 + len(relation.variables)
+    store.work += 8 + len(relation.variables)
     _RELATIONS[type(relation)](store, relation)
 
 

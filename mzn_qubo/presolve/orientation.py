@@ -120,7 +120,7 @@ class _Search:
         self.waiting: dict[int, set[Var]] = {}
         self.watchers: defaultdict[Var, list[int]] = defaultdict(list)
         self.ready: list[int] = []
-        for slot in (*claims, *(slot for slot, results in equations.items() if results)):
+        for slot in (*self._in_order(), *(slot for slot, results in equations.items() if results)):
             relation = space.relations[slot]
             assert relation is not None
             variables = relation.variables
@@ -132,8 +132,22 @@ class _Search:
             if len(waiting) == 1:
                 self.ready.append(slot)
 
+    def _in_order(self) -> list[int]:
+        """Most definitions follow those of their inputs, and need no bookkeeping. Returns the slots of the rest."""
+        relations, unknown, rest = self.space.relations, self.unknown, []
+        for slot, target in self.claims.items():
+            claim = relations[slot]
+            if type(claim) is Definition and target in unknown and unknown.isdisjoint(claim.function.variables):
+                unknown.remove(target)
+                self.dag[target] = slot
+            else:
+                rest.append(slot)
+        return rest
+
     def run(self) -> Dag:
         self._drain()
+        if not self.unknown:
+            return self.dag
         favourites: dict[Var, None] = {}
         for results in self.equations.values():
             favourites.update(dict.fromkeys([v for v in results if v not in favourites][:1]))
@@ -205,7 +219,7 @@ def _rewrite(space: Workspace, dag: Dag, claims: dict[int, Var], equations: dict
     defined = {slot: target for target, slot in dag.items()}
     for slot in (*claims, *equations):
         relation, target = space.relations[slot], defined.get(slot)
-        if isinstance(relation, Definition):
+        if type(relation) is Definition:
             if relation.target == target or not isinstance(relation.function, Sum):
                 continue
             relation = linear.canonical(space, linear.equation(relation.target, relation.function))

@@ -13,11 +13,12 @@ from mzn_qubo.presolve.cliques import join_cliques
 from mzn_qubo.presolve.columns import join_columns
 from mzn_qubo.presolve.diagonals import clear_diagonals
 from mzn_qubo.presolve.disjunctions import join_big_m_pairs, join_clauses
-from mzn_qubo.presolve.dominance import push_variables
+from mzn_qubo.presolve.dominance import fix_unmentioned, push_variables
 from mzn_qubo.presolve.folding import fold
 from mzn_qubo.presolve.functional import define_by_keys, define_by_pairs
 from mzn_qubo.presolve.grouping import group_terms
 from mzn_qubo.presolve.inlining import inline
+from mzn_qubo.presolve.inverses import define_positions, join_inverses
 from mzn_qubo.presolve.magnitude import too_large
 from mzn_qubo.presolve.normal_form import normal_form
 from mzn_qubo.presolve.objective import at_most
@@ -33,6 +34,9 @@ from mzn_qubo.presolve.workspace import Workspace
 from mzn_qubo.program import Infeasible, Origin, Program, Sum
 
 Pass = Callable[[Workspace], None]
+
+LARGE = 30_000
+"""From this many terms on, a pass is not repeated just to follow up its own changes."""
 
 
 def flatten(space: Workspace) -> None:
@@ -56,6 +60,7 @@ PASSES: tuple[Pass, ...] = (
     join_columns,
     join_cliques,
     clear_diagonals,
+    define_positions,
     define_by_keys,
     define_by_cases,
     join_big_m_pairs,
@@ -72,7 +77,7 @@ PASSES: tuple[Pass, ...] = (
 )
 """Propagation follows each. One is skipped if nothing has changed since it last ran."""
 
-BEFORE_GUESSING: tuple[Pass, ...] = (flatten, merge_parallel, define_by_cases, push_variables, push_variables)
+BEFORE_GUESSING: tuple[Pass, ...] = (flatten, merge_parallel, define_by_cases, push_variables)
 """These can bound a variable that propagation cannot."""
 
 AFTER_BOUND: tuple[Pass, ...] = (tabulate, clear_diagonals)
@@ -80,8 +85,10 @@ AFTER_BOUND: tuple[Pass, ...] = (tabulate, clear_diagonals)
 
 def presolve(program: Program, options: Options, monitor: Monitor) -> Program:
     """An equivalent program in normal form. Unless all solutions are wanted, it may keep only a best one."""
-    space = Workspace(program, _enumerating(options) and (program.objective is None or options.bound is not None))
+    keep_all = _enumerating(options) and (program.objective is None or options.bound is not None)
+    space = Workspace(program, keep_all, options.selector)
     with _running(space):
+        join_inverses(space)
         propagate(space)
         if unbounded(space):
             _apply(space, BEFORE_GUESSING)
@@ -108,15 +115,17 @@ def _apply(space: Workspace, passes: Sequence[Pass]) -> None:
     last_run: dict[Pass, int] = {}
     for step in passes:
         if last_run.get(step) != space.changes:
-            last_run[step] = space.changes
+            before = space.changes
             step(space)
             propagate(space)
+            last_run[step] = before if space.size < LARGE else space.changes
 
 
 def _finish(space: Workspace, passes: Sequence[Pass]) -> Program:
     _apply(space, passes)
     relax(space)
     remove_unused(space)
+    fix_unmentioned(space)
     return normal_form(space)
 
 

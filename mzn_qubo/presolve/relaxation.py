@@ -10,17 +10,26 @@ from mzn_qubo.presolve.images import image
 from mzn_qubo.presolve.narrowing import narrow_all
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.store import Store
-from mzn_qubo.presolve.workspace import Dag, Workspace, guarded
-from mzn_qubo.program import UNBOUNDED, Compare, Definition, Domain, Var
+from mzn_qubo.presolve.workspace import Workspace, guarded
+from mzn_qubo.program import UNBOUNDED, Compare, Definition, Domain, Function, Var
 
 HARMLESS = 1 << 24
 """A domain may always grow to this magnitude. Far past it, growth could make its users overflow."""
 
 
 def relax(space: Workspace) -> None:
-    dag = {target: slot for target, slot in orient(space).items() if type(space.function(slot)) is not Compare}
-    images = {target: image(space, space.function(slot)) for target, slot in dag.items()}
-    cut = {target for target, values in images.items() if not values <= space.domains[target]}
+    dag = orient(space)
+    if space.relaxed != space.changes:
+        _relax(space, {target: f for target, f in space.functions(dag).items() if type(f) is not Compare})
+        space.relaxed = space.changes
+
+
+def _relax(space: Workspace, functions: dict[Var, Function]) -> None:
+    images = {target: image(space, function) for target, function in functions.items()}
+    domains = space.domains
+    cut = {
+        target for target, values in images.items() if values is not domains[target] and not values <= domains[target]
+    }
     if not cut:
         return
     parts = (r.function if isinstance(r, Definition) else r for r in space.relations if r is not None)
@@ -29,10 +38,10 @@ def relax(space: Workspace) -> None:
         return
 
     trial = space.trial()
-    widened = _widen(space, trial, {target: slot for target, slot in dag.items() if target not in pinned}, cut)
+    widened = _widen(space, trial, {target: f for target, f in functions.items() if target not in pinned}, cut)
     for target in widened:
         trial.wake(target)
-    limit = 100_000 + 10 * space.size
+    limit = 50_000 + 4 * space.size
     narrow_all(trial, limit)
     needed: dict[Var, Domain] = {}
     for target in reversed(widened):
@@ -41,14 +50,14 @@ def relax(space: Workspace) -> None:
             trial.restrict(target, needed[target])
             narrow_all(trial, limit - trial.work)
     for target in widened:
-        values = image(space, space.function(dag[target])) & needed.get(target, UNBOUNDED)
+        values = image(space, functions[target]) & needed.get(target, UNBOUNDED)
         space.assign(target, values if space.domains[target] <= values else values | space.domains[target])
 
 
-def _widen(space: Workspace, trial: Store, dag: Dag, cut: set[Var]) -> list[Var]:
+def _widen(space: Workspace, trial: Store, functions: dict[Var, Function], cut: set[Var]) -> list[Var]:
     widened: dict[Var, None] = {}
-    for target, slot in dag.items():
-        function, old = space.function(slot), space.domains[target]
+    for target, function in functions.items():
+        old = space.domains[target]
         if target in cut or not widened.keys().isdisjoint(function.variables):
             values = image(trial, function)
             modest = max(-values.low, values.high) <= max(HARMLESS, -4 * old.low, 4 * old.high)

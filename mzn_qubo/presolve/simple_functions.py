@@ -98,7 +98,11 @@ def _element(space: Workspace, target: Var, function: Element) -> Rewritten:
     items = function.items[indices.low - first : indices.high - first + 1]
     if not indices.contiguous:
         # An item that cannot be chosen must not look like a dependency, which could close a cycle.
-        items = tuple(item if index in indices else items[0] for index, item in enumerate(items, indices.low))
+        row = [items[0]] * len(items)
+        for low, high in indices.intervals:
+            part = slice(low - indices.low, high - indices.low + 1)
+            row[part] = items[part]
+        items = tuple(row)
     if items.count(items[0]) == len(items):
         return Sum((1,), items[:1])
     if all(domains[item].size == 1 and domains[item].low.bit_length() < 63 for item in items):

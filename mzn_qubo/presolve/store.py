@@ -39,6 +39,7 @@ class Store:
         self.relations = relations
         self.uses = uses
         self.dirty = bytearray(len(relations))
+        self.changes = 0  # Rises whenever a domain or a relation changes.
         self.work = 0  # Roughly, the terms visited. Budgets are in this unit, so that runs are repeatable.
         self.narrowings: dict[Var, int] = {}
         self.trail: list[tuple[Var, Domain]] = []
@@ -62,6 +63,7 @@ class Store:
     def assign(self, variable: Var, domain: Domain) -> None:
         """Set a domain, and tell nobody."""
         self.domains[variable] = domain
+        self.changes += 1
         self.lows[variable] = domain.low if domain.low > -INFINITY else -math.inf
         self.highs[variable] = domain.high if domain.high < INFINITY else math.inf
 

@@ -15,11 +15,10 @@ def remove_unused(space: Workspace) -> None:
     needed = set(space.objective.variables if space.objective else ())
     for _, relation in space.constraints(dag):
         needed.update(relation.variables)
-    for target, slot in reversed(dag.items()):
-        function = space.function(slot)
+    for target, function in reversed(space.functions(dag).items()):
         left = None if target in needed else remainder(space, target, function)
         if left is not None:
-            retire(space, slot, target, left)
+            retire(space, dag[target], target, left)
         if left != []:
             needed.update(function.variables)
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Hashable
-from typing import TypeVar
+from itertools import chain
+from typing import TypeVar, cast
 
 from mzn_qubo.presolve.store import Store
 from mzn_qubo.program import (
@@ -44,10 +46,11 @@ class Workspace(Store):
     simplified. It queues its changes, and `propagation.propagate` settles them.
     """
 
-    def __init__(self, program: Program, keep_all: bool) -> None:
+    def __init__(self, program: Program, keep_all: bool = True, selector: str = "one-hot") -> None:
         self.program = program.copy()
         super().__init__(self.program.domains, [], [[] for _ in program.domains])
         self.keep_all = keep_all  # Whether every solution must survive, or only a best one.
+        self.selector = selector  # As in `Options`.
         self.objective = program.objective
         self.origins: list[Origin] = []
         self.aliases: dict[Var, Var] = {}
@@ -56,10 +59,16 @@ class Workspace(Store):
         self.keys: list[Hashable] = []  # By which `holders` finds each slot's duplicates.
         self.holders: dict[Hashable, int] = {}
         self.dag: Dag | None = None  # Forgotten at each change that could spoil it.
-        self.size = 0  # The number of terms.
-        self.changes = 0  # How often a relation has come, gone or been rewritten.
-        for relation, origin in program.relations.items():
-            self.add(relation, origin)
+        self.relaxed = -1  # The value of `changes` when `relaxation` last finished.
+        self.relations += program.relations
+        self.origins += program.relations.values()
+        self.keys += [None] * len(self.relations)
+        self.dirty += b"\x01" * len(self.relations)
+        uses = self.uses
+        for slot, relation in enumerate(program.relations):
+            for variable in relation.variables:
+                uses[variable].append(slot)
+        self.size = sum(map(len, uses))  # The number of terms.
 
     def variable(self, domain: Domain, name: str | None = None) -> Var:
         variable = self.program.variable(domain, name)
@@ -89,9 +98,10 @@ class Workspace(Store):
         self.rewrite(slot, None)
 
     def replace(self, slot: int, relation: Relation) -> None:
-        old = self.relations[slot]
-        for variable in set(relation.variables).difference(old.variables if old else ()):
-            self.uses[variable].append(slot)
+        old, variables = self.relations[slot], relation.variables
+        if old is None or variables != old.variables:
+            for variable in set(variables).difference(old.variables if old else ()):
+                self.uses[variable].append(slot)
         self.rewrite(slot, relation)
         self.dirty[slot] = 1
 
@@ -157,6 +167,10 @@ class Workspace(Store):
         assert isinstance(definition, Definition)
         return definition.function
 
+    def functions(self, dag: Dag) -> dict[Var, Function]:
+        definitions = cast(list[Definition], self.relations)
+        return {target: definitions[slot].function for target, slot in dag.items()}
+
     def constraints(self, dag: Dag) -> list[tuple[int, Relation]]:
         defining = set(dag.values())
         return [(slot, r) for slot, r in enumerate(self.relations) if r is not None and slot not in defining]
@@ -166,11 +180,8 @@ class Workspace(Store):
         slots = ((slot, self.relations[slot]) for slot in dict.fromkeys(self.uses[variable]))
         return [(slot, r) for slot, r in slots if r is not None and variable in r.variables]
 
-    def mentions(self) -> list[int]:
+    def mentions(self) -> Counter[Var]:
         """How often each variable appears, in relations and the objective."""
-        counts = [0] * len(self.domains)
-        for part in (*self.relations, self.objective):
-            if part is not None:
-                for variable in part.variables:
-                    counts[variable] += 1
+        counts = Counter(chain.from_iterable([r.variables for r in self.relations if r is not None]))
+        counts.update(self.objective.variables if self.objective else ())
         return counts

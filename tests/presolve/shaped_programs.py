@@ -7,8 +7,10 @@ from itertools import combinations, product
 from mzn_qubo.program import (
     BOOLEAN,
     AllDifferent,
+    Circuit,
     Compare,
     Domain,
+    Element,
     Forbid,
     Linear,
     Lookup,
@@ -110,7 +112,8 @@ class Shapes(Builder):
             sign = self.random.choice([1, 1, -1])
             for other in self.random.sample([v for v in variables + tops if v != top], 2):
                 self.row({other: sign, top: -sign * self.random.choice([1, 1, 1, 2])}, "<=", self.random.randint(-1, 1))
-        self.minimise(tops + variables[: self.random.randint(0, 1)])
+        self.minimise(tops[self.random.randint(0, 1) :] + variables[: self.random.randint(0, 1)])
+        self.program.decisions = set(variables if self.chance(0.5) else ())
 
     def keyed(self) -> None:
         x, y, z = self.integers(3, 2)
@@ -128,6 +131,16 @@ class Shapes(Builder):
         self.row(dict(zip(terms, self.coefficients(len(terms)), strict=True)), "<=", 4)
         self.minimise(terms)
 
+    def inverse(self) -> None:
+        program, f, g = self.program, self.integers(3, 2), self.integers(3, 2)
+        for indices, items in [(f, g), (g, f)][: self.random.randint(1, 2)]:
+            for value, index in enumerate(indices):
+                if self.chance(0.85):
+                    program.define(program.constant(value), Element(index, tuple(items), 0))
+            if self.chance(0.7):
+                program.require(self.random.choice([Circuit(tuple(items), 0), AllDifferent(tuple(items))]))
+        program.decisions = set(self.random.choice([f, g, []]))
+
     def parallel(self) -> None:
         x, y = self.integers(2, 4)
         for _ in range(3):
@@ -139,7 +152,18 @@ class Shapes(Builder):
                 self.defined(Compare((scale, -scale), (x, y), operator, constant))
 
 
-SHAPES = ("matrix", "clique", "permutation", "either_or", "cases", "envelope", "keyed", "indicators", "parallel")
+SHAPES = (
+    "matrix",
+    "clique",
+    "permutation",
+    "either_or",
+    "cases",
+    "envelope",
+    "keyed",
+    "indicators",
+    "inverse",
+    "parallel",
+)
 
 
 def shaped_program(seed: int) -> Program:
