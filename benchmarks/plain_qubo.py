@@ -58,7 +58,7 @@ def ours(bqm, target, reads):
         searcher.engine.floor = int(target)
         bits = np.random.default_rng(seed).integers(0, 2, BITS)
         searcher.load(bits)
-        setting = courses.Setting(Random(seed), bits.copy, bits.copy, courses.first_run(BITS))
+        setting = courses.Setting(Random(seed), bits.copy, bits.copy, BITS)
         deadline = time.perf_counter() + GIVE_UP
         for _ in courses.anneal_objective(searcher, setting):
             if searcher.score().objective <= target or time.perf_counter() > deadline:

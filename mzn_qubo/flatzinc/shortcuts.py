@@ -18,11 +18,13 @@ _LIST = r"\[[-+\w.,\s]*\]"
 _ARGUMENT = rf"(?:[-+\w.]+|{_LIST}|\{{[-0-9, ]*\}})"
 _NOTES = rf"""(?:::[^;"'%/=]*(?:{literals.STRING}[^;"'%/=]*)*)?"""
 _CONSTRAINT = re.compile(
-    rf"(\s*)constraint +({NAME})\(({_ARGUMENT}(?:, ?{_ARGUMENT})*)\) *(?::: ?defines_var\((\w+)\)|({_NOTES}));"
+    rf"(\s*)constraint +({NAME})\(({_ARGUMENT}(?:, ?{_ARGUMENT})*)\) *(?::: ?defines_var\((\w+)\)|({_NOTES}));",
+    re.ASCII,
 )
 _DECLARATION = re.compile(
     rf"(\s*)(?:array \[1\.\.([0-9]{{1,9}})\] of )?(?!constraint|solve|predicate)([-+\w][-+\w.,{{}} ]*): *({NAME}) *"
-    rf"({_NOTES})(?:= *({_ARGUMENT}))?;"
+    rf"({_NOTES})(?:= *({_ARGUMENT}))?;",
+    re.ASCII,
 )
 _ARGUMENTS = re.compile(r"\[[^\]]*\]|\{[^}]*\}|[^, ]+")
 _INTEGER = re.compile(literals.INTEGER)

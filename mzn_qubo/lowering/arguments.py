@@ -52,9 +52,8 @@ def domain_of(values: IntSet) -> Domain:
     return Domain.of(values)
 
 
-def universe_of(values: IntSet, owner: str) -> Domain:
+def listable(universe: Domain, owner: str) -> Domain:
     """The possible members of a set that needs a Boolean for each."""
-    universe = domain_of(values)
     if universe.size > limits.SET_UNIVERSE:
         raise Unsupported(
             f"{owner} {universe.size:,} possible members (limit {limits.SET_UNIVERSE:,}).\nGive it a smaller range."
@@ -97,7 +96,7 @@ def _set_variable(builder: Builder, argument: Expression) -> Members:
         return builder.sets[argument.index]
     if not isinstance(argument, range | frozenset):
         raise Mismatch
-    return dict.fromkeys(universe_of(argument, "has a set of"), builder.constant(1))
+    return dict.fromkeys(listable(domain_of(argument), "has a set of"), builder.constant(1))
 
 
 def _set_or_constant(builder: Builder, argument: Expression) -> Members | Domain:

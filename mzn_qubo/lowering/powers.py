@@ -21,7 +21,7 @@ def power(builder: Builder, base: Var, exponent: Var, result: Var) -> None:
     if exponents.fixed and 0 < exponents.low < 64:
         root = _root(reach, exponents.low)
         builder.restrict(base, Domain.between(-root, root))
-        builder.equal(result, _raised(builder, base, exponents.low))
+        builder.define(result, builder.affine([(1, _raised(builder, base, exponents.low))]))
     elif bases.size * exponents.size <= TABULATED_CELLS:
         _tabulate(builder, (base, exponent), result, reach)
     else:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from mzn_qubo import flatzinc
 from mzn_qubo.errors import QuboError
+from mzn_qubo.flatzinc.collector import collector_paused
 from mzn_qubo.flatzinc.model import Constraint, Model, Variable
 from mzn_qubo.lowering import hints, registry, variables
 from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, Mismatch
 from mzn_qubo.lowering.builder import Builder, Unsupported
 from mzn_qubo.lowering.problem import FlatZincProblem
 from mzn_qubo.lowering.readings import reading_of
+from mzn_qubo.lowering.universes import universes
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Origin, Sum
 
@@ -20,7 +22,8 @@ def lower(model: Model, options: Options) -> FlatZincProblem:
     """Raises `Infeasible` if that is evident, and `QuboError` for what cannot be lowered."""
     translation = _Translation(model, Builder(options))
     try:
-        return translation.run()
+        with collector_paused():
+            return translation.run()
     except Infeasible:
         # The constraints not yet reached may be malformed, and such a model is not to be called unsatisfiable.
         flatzinc.validate(model)
@@ -75,10 +78,13 @@ class _Translation:
         return registry.find(constraint)
 
     def declare(self, discrete: list[Variable]) -> None:
-        twins = variables.twins(self.model)
+        twins, possible = variables.twins(self.model), universes(self.model)
         self.builder.program.origin = DECLARATION
         for self.subject in sorted(discrete, key=lambda variable: variable.index in twins):
-            variables.declare(self.builder, self.subject, twins.get(self.subject.index))
+            if self.subject.kind == "set":
+                variables.declare_set(self.builder, self.subject, possible.get(self.subject))
+            else:
+                variables.declare(self.builder, self.subject, twins.get(self.subject.index))
         for self.subject in discrete:
             variables.assign(self.builder, self.subject)
 

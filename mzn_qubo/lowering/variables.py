@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mzn_qubo.flatzinc.model import Model, Variable
-from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, VAR_SET, domain_of, universe_of
+from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, VAR_SET, domain_of, listable
 from mzn_qubo.lowering.builder import Builder, Unsupported
 from mzn_qubo.lowering.sets import make_same
-from mzn_qubo.program import BOOLEAN, UNBOUNDED
+from mzn_qubo.program import BOOLEAN, UNBOUNDED, Domain
 
 
 def twins(model: Model) -> dict[int, int]:
@@ -21,12 +21,9 @@ def twins(model: Model) -> dict[int, int]:
 
 
 def declare(builder: Builder, variable: Variable, twin: int | None) -> None:
-    """Give a variable its place. One with a twin comes after that twin."""
+    """Give an integer or a Boolean its place. One with a twin comes after that twin."""
     program, values = builder.program, variable.domain
     declared = values if isinstance(values, range | frozenset) else None
-    if variable.kind == "set":
-        _declare_set(builder, variable, declared)
-        return
     domain = BOOLEAN if variable.kind == "bool" else UNBOUNDED if declared is None else domain_of(declared)
     if not domain:
         raise builder.failure()
@@ -38,18 +35,12 @@ def declare(builder: Builder, variable: Variable, twin: int | None) -> None:
         program.names[shared] = program.names[shared] or variable.label
 
 
-def _declare_set(builder: Builder, variable: Variable, universe: range | frozenset[int] | None) -> None:
-    source = variable.value
-    if universe is None and isinstance(source, Variable) and source.index in builder.sets:
-        builder.sets[variable.index] = builder.sets[source.index]
-        return
-    if universe is None and isinstance(source, range | frozenset):
-        universe = source
+def declare_set(builder: Builder, variable: Variable, universe: Domain | None) -> None:
     if universe is None:
         raise Unsupported("is a set with no bounds.\nSay what it may hold, as in `var set of 1..10`.")
     builder.sets[variable.index] = {
         member: builder.program.variable(BOOLEAN, variable.label and f"{member} in {variable.label}")
-        for member in universe_of(universe, "has")
+        for member in listable(universe, "has")
     }
 
 

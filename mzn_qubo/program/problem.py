@@ -24,6 +24,8 @@ class Rejection:
     """The constraints of the user's input that an assignment breaks, each in words."""
 
     broken: tuple[str, ...]
+    # The program is known to admit this assignment, at an objective above that of every solution.
+    foreseen: bool = False
 
 
 class Problem(Protocol):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mzn_qubo.qubo.matrix import Matrix
 from mzn_qubo.samplers.backend import Reads, reads_of
 
-HOT_SHARE = 0.2
+HOT_SHARE = 0.1
 """The share of bits that flip in the first sweep of an anneal, from a local minimum."""
 COLD_FLIPS = 0.01
 """The number that flip in the last."""

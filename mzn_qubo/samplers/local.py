@@ -14,6 +14,7 @@ from mzn_qubo.qubo.matrix import Matrix
 from mzn_qubo.samplers.backend import Backend, Reads, Shape, reads_of
 from mzn_qubo.samplers.landscape import beta_range, descend
 
+FIRST_WORK = 600_000
 MOST_READS = 16
 """In a round, unless the user asks for more."""
 MOST_CELLS = 2 * 10**8
@@ -59,26 +60,28 @@ class Neal(Local):
     """Simulated annealing. More effort goes first to longer anneals, between temperatures set by the last reads."""
 
     kind = SimulatedAnnealingSampler
-    work = 600_000
-    """Bits visited in a first round."""
+    speed = 1.0
+    """Its sweeps in the time of one of neal's."""
     minima: Reads | None = None
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
         reads = super().draw(matrix, effort, start)
-        self.minima = reads[:4]
+        self.minima = None if self.options.sampler == "decompose" else reads[:4]  # Its next part is unrelated.
         return reads
 
     def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
-        # Handing a matrix over costs about as much as 30 sweeps, so a round is never shorter.
-        total = effort * max(30, self.work / (matrix.bits + len(matrix.rows) / 30 + 20))
+        # Work is counted in visits to a bit. Handing a coupler over costs about 15, and a round must be worth that.
+        work = effort * self.speed * (FIRST_WORK + 15 * len(matrix.rows))
+        total = max(10 * effort, work / (matrix.bits + len(matrix.rows) / 30 + 20))
         sweeps = self.count("num_sweeps", math.ceil(max(total / MOST_READS, min(total, 200 * math.sqrt(effort)))))
         reads = max(1, min(round(total / sweeps), 100 * MOST_READS))
         settings: dict[str, Any] = {"num_reads": reads, "interrupt_function": self.halted}
         if self.parameters.get("beta_schedule_type") == "custom":
             return settings
         if self.minima is None:
-            self.minima = np.random.default_rng(self.seed()).integers(2, size=(1, matrix.bits), dtype=np.int8)
-        hot, cold = beta_range(matrix, descend(bqm, self.minima))
+            noise = np.random.default_rng(self.seed()).integers(2, size=(1, matrix.bits), dtype=np.int8)
+            self.minima = descend(bqm, noise)
+        hot, cold = beta_range(matrix, self.minima)
         step = self.count("num_sweeps_per_beta", 1)
         # A start that is melted is forgotten.
         betas = (hot if start is None else (hot * cold**3) ** 0.25, cold)
@@ -90,8 +93,8 @@ class QuantumAnnealing(Neal):
 
     kind = PathIntegralAnnealingSampler
     undeclared = ("Hp_field", "Hd_field", "Gamma")
-    work = 60_000
-    field = 1.0
+    speed = 0.03
+    field = 0.5
     """The transverse field times beta, at the start. It falls linearly to 0."""
 
     def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:

@@ -60,15 +60,18 @@ class Workflow:
 
     def _decompose(self, _: object, state: Any, **__: object) -> Any:
         read = reads_of(state.samples, self.matrix.bits)[0]
-        return state.updated(subproblem=hybrid.bqm_induced_by(self.bqm, self.part(read).tolist(), read.tolist()))
+        bits = self.part(read)
+        read[bits] = 0
+        rows = self.couplings[bits]
+        inner = sparse.triu(rows[:, bits], format="csr").sorted_indices().tocoo()
+        part = Matrix(self.matrix.linear[bits] + rows @ read, inner.row, inner.col, inner.data, 0.0)
+        return hybrid.State(state, subproblem=part.to_bqm(bits.tolist()), part=part)
 
     def _sample(self, _: object, state: Any, **__: object) -> Any:
-        bits = sorted(state.subproblem.variables)
-        linear, (columns, rows, biases), offset = state.subproblem.to_numpy_vectors(bits)
-        part = Matrix(linear, np.minimum(rows, columns), np.maximum(rows, columns), biases, offset)
-        reads = self.backend.draw(part, PART_EFFORT, None)
+        reads = self.backend.draw(state.part, PART_EFFORT, None)
         if not len(reads):  # The budget is spent.
             raise Halted
         if self.backend.noisy:
-            reads = descend(part.to_bqm(), reads)
-        return state.updated(subsamples=hybrid.SampleSet.from_samples_bqm((reads, bits), state.subproblem).truncate(1))
+            reads = descend(state.part.to_bqm(), reads)
+        samples = hybrid.SampleSet.from_samples_bqm((reads, state.subproblem.variables), state.subproblem)
+        return hybrid.State(state, subsamples=samples.truncate(1))

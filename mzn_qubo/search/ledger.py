@@ -31,6 +31,8 @@ class Ledger:
         self.seen: set[str] = set()
         self.nearest: tuple[Sample, Program] | None = None  # The invalid sample that breaks least.
         self.rejection: Rejection | None = None  # Of a sample that the program accepts.
+        # A sample that the program accepts and the checker does not shows that the two differ.
+        self.trusted = True
         self.round = self.fruitful_round = 0
 
     @property
@@ -74,6 +76,7 @@ class Ledger:
         verdict = self.problem.check(values)
         if isinstance(verdict, Rejection):
             self.rejection = verdict
+            self.trusted &= verdict.foreseen
             return False
         self.values, self.upper = values, objective
         if not self.is_new(verdict):

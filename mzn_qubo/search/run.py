@@ -89,10 +89,8 @@ def without_solution(outcome: Outcome, options: Options) -> Outcome:
 def conclude(ledger: Ledger, options: Options, reason: str | None) -> Outcome:
     comments = [reason] if reason else []
     approximations = ledger.program.approximations
-    # A solution that the program accepts and the checker does not shows that the two differ.
-    trusted = ledger.rejection is None
     if ledger.best is None:
-        if ledger.exhausted and trusted:
+        if ledger.exhausted and ledger.trusted:
             return without_solution(infeasible(Infeasible(approximations)), options)
         return Outcome(Status.UNKNOWN, None, (*ledger.diagnosis(), *comments))
     if ledger.optimising:
@@ -101,7 +99,7 @@ def conclude(ledger: Ledger, options: Options, reason: str | None) -> Outcome:
     else:
         status, claim = Status.ALL_SOLUTIONS, "No other solution is among the values searched."
         complete = ledger.exhausted and len(ledger.seen) < ledger.wanted
-    if complete and trusted:
+    if complete and ledger.trusted:
         if not approximations:
             return Outcome(status, ledger.best)
         comments += [claim, *unproved(approximations)]

@@ -17,15 +17,10 @@ from mzn_qubo.wcsp.ordinary import ordinary_program
 from mzn_qubo.wcsp.reading import format_of, parse
 
 
-@dataclass(frozen=True)
-class _Foreseen(Rejection):
-    foreseen: bool = True
-
-
 def excused(verdict: Solution | Rejection, program: Program, values: Values, ceiling: int) -> Solution | Rejection:
     """A program admits non-solutions from its ceiling up, so rejecting one of those casts no doubt on it."""
     if isinstance(verdict, Rejection) and program.objective is not None and program.objective.value(values) >= ceiling:
-        return _Foreseen(verdict.broken)
+        return replace(verdict, foreseen=True)
     return verdict
 
 

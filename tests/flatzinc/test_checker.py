@@ -35,13 +35,16 @@ int_max float_max: 1,2,2 | 1,2,1; 1,2,3
 int_min float_min: 1,2,1 | 1,2,2; 1,2,0
 int_div: 7,2,3; -7,2,-3; 7,-2,-3; -7,-2,3 | -7,2,-4; 0,0,0
 int_mod: 7,2,1; -7,2,-1; 7,-2,1; -7,-2,-1 | -7,2,1; 0,0,0
-int_pow int_pow_fixed: 0,0,1; 0,99,0; -2,3,-8; 2,62,4611686018427387904; 2,-1,0; -1,-1,-1; -1,-2,1; 1,-5,1 | 0,-1,0; 2,999999999999,4
+int_pow int_pow_fixed: 0,0,1; 0,99,0; -2,3,-8; 2,62,4611686018427387904; 2,-1,0; -1,-1,-1; -1,-2,1; 1,-5,1
+    | 0,-1,0; 2,999999999999,4
 array_int_maximum array_float_maximum: 3,[1,3] | 1,[1,3]; 4,[1,3]; 0,[]
 array_int_minimum array_float_minimum: 1,[1,3] | 3,[1,3]; 0,[1,3]; 0,[]
 array_int_element array_var_int_element array_var_int_element_nonshifted: 2,[5,6],6 | 1,[5,6],6; 0,[5,6],6; 3,[5,6],6
-array_float_element array_var_float_element array_var_float_element_nonshifted: 2,[0.5,1.5],1.5 | 1,[0.5],1.5; 0,[1.5],1.5
+array_float_element array_var_float_element array_var_float_element_nonshifted: 2,[0.5,1.5],1.5
+    | 1,[0.5],1.5; 0,[1.5],1.5
 array_bool_element array_var_bool_element array_var_bool_element_nonshifted: 2,[F,T],T | 1,[F,T],T; 0,[F,T],T
-array_set_element array_var_set_element array_var_set_element_nonshifted: 2,[{},1..2],{1,2} | 1,[{},1..2],{1,2}; 0,[{}],{}
+array_set_element array_var_set_element array_var_set_element_nonshifted: 2,[{},1..2],{1,2}
+    | 1,[{},1..2],{1,2}; 0,[{}],{}
 bool_eq: T,T; F,F | T,F
 bool_ne bool_not bool_xor: T,F; F,T | T,T; F,F
 bool_le: F,T; T,T | T,F
@@ -110,7 +113,8 @@ qubo_global_cardinality_low_up: [1,1],[1],[1],[2] | [1,1],[1],[0],[1]; [1],[1],[
 qubo_bin_packing_load: [5,0],0,[0,0],[2,3] | [2,3],0,[0,0],[2,3]; [0,2],1,[0],[2]
 qubo_element2d: 1,5,0..1,5..6,[1,2,3,4],3 | 1,5,0..1,5..6,[1,2,3,4],2; 0,7,0..1,5..6,[1,2,3,4],3
 qubo_if_then_else: [F,T,T],[1,2,3,4],2; [F],[1,2],2 | [T,T],[1,2,3],2
-qubo_regular: [1,2],2,1..2,[2,0,0,1],1,{1}; [],1,1..1,[1],1,{1} | [1],2,1..2,[2,0,0,1],1,{1}; [2,2],2,1..2,[2,0,0,1],1,0..2; [3],1,1..1,[1],1,{1}
+qubo_regular: [1,2],2,1..2,[2,0,0,1],1,{1}; [],1,1..1,[1],1,{1}
+    | [1],2,1..2,[2,0,0,1],1,{1}; [2,2],2,1..2,[2,0,0,1],1,0..2; [3],1,1..1,[1],1,{1}
 qubo_disjunctive: [0,2],[2,1],T; [0,1],[2,0],F; [0,0],[2,0],T | [0,1],[2,1],F; [0,1],[2,0],T; [0],[-1],F
 qubo_diffn: [0,1],[0,2],[2,2],[2,2],T; [0,1],[0,1],[2,0],[2,1],F | [0,1],[0,1],[2,2],[2,2],F; [0,1],[0,1],[2,0],[2,1],T
 qubo_cumulative: [0,2],[2,999999999999],[3,3],3; [0],[0],[9],1 | [0,1],[2,2],[2,2],3; [],[],[],-1; [0],[1],[-1],1
@@ -120,7 +124,7 @@ qubo_lex_lesseq: [1,2],[1,2] | [1,0],[1]
 
 CASES = [
     (name, arguments.replace("T", "true").replace("F", "false"), side == 0)
-    for line in EXAMPLES.strip().splitlines()
+    for line in EXAMPLES.replace("\n    ", " ").strip().splitlines()
     for name in line.partition(":")[0].split()
     for side, cases in enumerate(line.partition(":")[2].split("|"))
     for arguments in cases.split(";")

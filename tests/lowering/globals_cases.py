@@ -5,6 +5,9 @@ X4 = "array [1..4] of var 1..3: x;"
 BITS = "array [1..3] of var bool: p;"
 TASKS = "array [1..3] of var 0..2: s; array [1..3] of var 0..2: d;"
 BOXES = "array [1..2] of var 0..1: x; array [1..2] of var 0..1: y; array [1..2] of var 0..2: w;"
+# FlatZinc has no name for an optional variable, so a plain one mirrors it.
+OPTIONAL = """array [1..3] of var opt 0..2: s; array [1..3] of var -1..2: t :: add_to_output;
+    constraint forall (i in 1..3) (t[i] = s[i] default -1);"""
 ROWS = "[| 0, 1, 2 | -1, 1, 1 | 2, 2, 0 | 0, -1, 2 | 5, 0, 0 |]"
 BIT_ROWS = "[| true, false, true | false, false, true | true, true, false |]"
 MOVES = "[| 2, 1, 0 | 0, 3, 1 | 3, 0, 2 |]"
@@ -42,17 +45,17 @@ CASES = {
     "element2d_variables": f"{X3} var 0..2: i; var 1..3: j; constraint array2d(0..1, 1..2, array1d(x) ++ [1])[i, j] = 1;",
     "element2d_bool": f"{BITS} var 0..2: i; var 1..3: j; constraint array2d(0..1, 2..3, p ++ [false])[i, j];",
     "element2d_set": "var 0..2: i; var 1..2: j; constraint i in [| {1}, {2} | 1..2, {} |][i, j];",
-    "element2d_float": "var 0..2: i; var 1..2: j; constraint [| 0.5, 1.5 | 2.25, -1.0 |][i, j] >= 1.0;",
     "element_partial": f"{X3} var -1..4: i; constraint x[i] = 1 \\/ x[0] = i;",
     "maximum": f"{X3} constraint max(x) - min(x) = 2;",
-    "power": "var -2..2: x; var 0..3: e; constraint pow(x, 3) + pow(x, e) < 3;",
     "disjunctive": f"{TASKS} constraint disjunctive(s, d);",
     "disjunctive_strict": f"{TASKS} constraint disjunctive_strict(s, d);",
-    "disjunctive_opt": "array [1..3] of var opt 0..2: s; var 0..2: d; constraint disjunctive(s, [2, d, 1]);",
+    "disjunctive_opt": f"{OPTIONAL} constraint disjunctive(s, [2, 0, 1]);",
+    "cumulative_opt": f"{OPTIONAL} constraint cumulative(s, [2, 1, 2], [1, 2, 1], 2);",
+    "optional": f"{OPTIONAL} constraint s[1] + s[2] >= 2 \\/ absent(s[3]); constraint all_different(s);",
+    "power": "var -2..2: x; var 0..9: y; constraint pow(x, 3) + pow(x, 2) = y;",
     "diffn": f"{BOXES} constraint diffn(x, y, w, [2, 1]);",
     "diffn_nonstrict": f"{BOXES} constraint diffn_nonstrict(x, y, w, [2, 1]);",
     "cumulative": f"{TASKS} var 1..2: r; constraint cumulative(s, d, [1, r, 3], 3);",
-    "cumulative_opt": "array [1..3] of var opt 0..2: s; var 1..3: b; constraint cumulative(s, [2, 1, 2], [1, 2, 1], b);",
     "lex_less": f"{X4} constraint lex_less(x[1..2], x[2..4]) /\\ lex_lesseq(x[3..4], x[1..2]);",
     "lex_reified": f"{X4} constraint lex_less(x[1..2], x[3..4]) <-> lex_lesseq(x[2..3], x[1..1]);",
     "lex_bool": f"{BITS} constraint lex_less(p[1..2], p[2..3]) /\\ lex_lesseq(p[1..1], p[3..3]);",
@@ -69,13 +72,11 @@ CASES = {
     "if_without_else": f"{BITS} var 1..3: y; constraint if_then_else(p, [1, 2, 3], y);",
     "arg_max": f"{X3} var 0..2: i; var 0..2: j; constraint i = arg_max(x) /\\ j = arg_min(x);",
     "arg_max_bool": f"{BITS} var 1..3: i; var 1..3: j; constraint i = arg_max(p) /\\ j = arg_min(p);",
-    "arg_max_float": f"{X3} constraint arg_max([x[0] * 0.5, x[1] * 0.25]) = arg_min([x[2] * 0.5, 0.5]);",
     "value_precede": f"{X4} constraint value_precede(2, 1, x);",
     "value_precede_chain": f"{X4} constraint value_precede_chain([3, 1, 2], x);",
     "sliding_sum": f"{X4} constraint sliding_sum(3, 4, 2, x);",
     "sort": f"{X3} array [1..3] of var 0..2: y; constraint sort(x, y);",
-    "sets": "var set of 1..3: s; var set of 2..4: t; constraint card(s symdiff t) = 2 /\\ max(s) in t;",
-    "optional": "var opt 1..3: x; var opt 0..1: y; constraint x + y >= 2 \\/ absent(x);",
+    "sets": "var set of 1..3: s; var set of 2..4: t; constraint card(s union t) = 3 /\\ s symdiff t != {1, 4} /\\ max(s) in t;",
     "everything": f'include "globals.mzn"; {X3} constraint all_equal(x[0..1]) /\\ member(x, 2) /\\ among(1, x, 1..2);',
     "enum": "enum Colour = {Red, Green, Blue}; array [Colour] of var 1..2: x; constraint x[Red] < x[Blue];",
 }

@@ -67,11 +67,19 @@ def test_same_solutions_as_gecode(name, flatten, tmp_path):
     assert by_us(flatten(globals_cases.model(name))) == by_gecode(tmp_path / "model.mzn")
 
 
-def test_reified_boolean_table(flatten):
-    """The standard library has no such form, so there is no oracle for it."""
-    text = 'include "table.mzn"; var bool: p; var bool: q; var bool: b;'
-    found = rows(flatten(text + "constraint b <-> table([p, q], [| true, false | false, false |]);"))
-    assert found == [(False, False, True), (False, True, False), (True, False, True), (True, True, False)]
+@pytest.mark.parametrize(
+    ("constraint", "holds"),
+    [
+        ("table([i > 0, j > 1], [| true, false | false, false |]) xor i = j", lambda i, j: (j <= 1) != (i == j)),
+        ("[| 0.5, 1.5 | 2.25, -1.0 |][i, j] >= 1.0", lambda i, j: (i, j) in [(1, 2), (2, 1)]),
+        ("arg_max([i * 0.5, j * 0.25]) = arg_min([j * 0.5, 0.5])", lambda i, j: (2 * i >= j) == (j <= 1)),
+        ("pow(i, j) < 2", lambda i, j: i**j < 2),
+    ],
+)
+def test_what_gecode_cannot_judge(constraint, holds, flatten):
+    text = 'include "table.mzn"; include "arg_max.mzn"; include "arg_min.mzn"; var -1..2: i; var 0..2: j;'
+    found = rows(flatten(f"{text} constraint {constraint};"))
+    assert found == [(i, j) for i in range(-1, 3) for j in range(3) if holds(i, j)]
 
 
 def test_a_model_with_our_annotations_and_costs_runs_under_gecode(flatten, tmp_path):
@@ -90,12 +98,12 @@ def test_annotations_reach_the_program(flatten):
 
 
 def test_symmetry_breaking_and_redundant_constraints_are_kept_unless_switched_off(flatten):
-    text = """var 1..3: x;
+    text = """var 1..4: x;
         constraint symmetry_breaking_constraint(x > 1);
-        constraint redundant_constraint(x < 3);"""
-    assert rows(flatten(text)) == [(2,)]
-    assert rows(flatten(text + "mzn_ignore_symmetry_breaking_constraints = true;")) == [(1,), (2,)]
-    assert rows(flatten(text + "mzn_ignore_redundant_constraints = true;")) == [(2,), (3,)]
+        constraint redundant_constraint(x < 4);"""
+    assert rows(flatten(text)) == [(2,), (3,)]
+    assert rows(flatten(text + "mzn_ignore_symmetry_breaking_constraints = true;")) == [(1,), (2,), (3,)]
+    assert rows(flatten(text + "mzn_ignore_redundant_constraints = true;")) == [(2,), (3,), (4,)]
 
 
 def test_every_predicate_that_the_library_declares_is_lowered():

@@ -23,6 +23,12 @@ def test_aliases_and_assigned_values():
     assert rows(text) == [(3, 3, 5, True, {1, 3})]
 
 
+def test_a_set_with_no_bounds_gets_them_from_what_defines_it():
+    text = """var set of 1..1: a; var set of int: c :: output_var; var set of int: b;
+        constraint set_diff(b, {5}, c); constraint set_symdiff(a, {2, 5}, b); solve satisfy;"""
+    assert rows(text) == [({2},), ({1, 2},)]
+
+
 def test_a_boolean_and_its_integer_are_one_variable():
     problem = lowered("var 0..5: i; var bool: b; constraint bool2int(b, i); solve satisfy;")
     assert (len(problem.program.domains), problem.program.relations) == (1, {})

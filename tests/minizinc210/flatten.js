@@ -27,9 +27,7 @@ function receive(message) {
     messages = [];
   } else if (message.type !== "ready") {
     messages.push(JSON.stringify(message));
-    return;
-  }
-  if (results.length < runs.length) {
+  } else if (results.length < runs.length) {
     const args = [...runs[results.length], "--fzn", "out"];
     setImmediate(() => send({ files, args, outputFiles: ["out"] }));
   } else {

@@ -43,7 +43,8 @@ def flattened():
     jobs += [(name, "fzn") for name in (*NEWER, *(f"case_{name}.mzn" for name in GLOBALS))]
     flags = ["--solver", "qubo.msc", "-c", "-O-", "--warn-non-authoritative-names"]
     request = {"files": files, "runs": [[*flags, name, "--fzn-format", form] for name, form in jobs]}
-    command = ["node", Path(__file__).with_name("flatten.js"), PACKAGE]
+    # Optimising the module would take longer than all the runs.
+    command = ["node", "--liftoff-only", Path(__file__).with_name("flatten.js"), PACKAGE]
     answer = subprocess.run(command, input=json.dumps(request), capture_output=True, text=True, check=True)
     results = dict(zip(jobs, json.loads(answer.stdout), strict=True))
 

@@ -13,7 +13,7 @@ from mzn_qubo.qubo import Qubo
 from mzn_qubo.samplers.anneal import kernel
 from mzn_qubo.samplers.anneal.layout import Integers
 from mzn_qubo.samplers.anneal.replica import Replica
-from mzn_qubo.samplers.anneal.searcher import Found
+from mzn_qubo.samplers.anneal.searcher import WORST, Found
 from mzn_qubo.samplers.anneal.structure import Structure
 from mzn_qubo.samplers.base import Sample, Sampler
 
@@ -42,6 +42,7 @@ class Annealer(Sampler):
         self.failure: BaseException | None = None
         self.best: Found | None = None
         self.news: list[Found] = []
+        self.seen: set[int] = set()
         self.moves = 0
 
     def start_from(self, values: Values) -> None:
@@ -64,8 +65,8 @@ class Annealer(Sampler):
             raise self.failure
         with self.lock:
             news, self.news = self.news, []
-            moves, self.moves = self.moves, 0
-        self.monitor.statistics["moves"] = int(self.monitor.statistics.get("moves", 0)) + moves
+        counted, self.moves = self.moves, sum(replica.moves for replica in self.replicas)
+        self.monitor.statistics["moves"] = int(self.monitor.statistics.get("moves", 0)) + self.moves - counted
         return [self.complete(found.values) for found in news]
 
     def satisfied(self) -> bool:
@@ -94,11 +95,14 @@ class Annealer(Sampler):
         engine, score = searcher.engine, searcher.score()
         another = score.broken == 0 and not self.structure.optimising
         with self.lock:
-            self.moves += engine.moves
-            engine.moves = 0
-            if another or self.best is None or score < self.best.score:
+            if another:
                 self.best = searcher.best()
-                self.news = [*(found for found in self.news[-100:] if another and not found.score.broken), self.best]
+                if (key := hash(self.best.values.tobytes())) not in self.seen:
+                    self.seen.add(key)
+                    self.news = [*(found for found in self.news if not found.score.broken), self.best]
+            elif score < (self.best.score if self.best else WORST):
+                self.best = searcher.best()
+                self.news = [self.best]
         if another:  # Move away, so that the next solution is likely to differ.
             engine.shake(int(2 ** replica.random.uniform(0, 1 + len(self.structure.free).bit_length())))
             engine.forget()

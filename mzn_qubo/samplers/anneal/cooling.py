@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 
 SEGMENTS = 20
+HEATS = (0.35, 0.05, 0.25, 0.15, 0.35, 0.1, None)
+"""Where runs start in turn, from frozen (0) to molten (1). None is a survey."""
 
 
 def typical(sizes: Sequence[float], share: float = 0.5) -> float:
@@ -21,8 +23,7 @@ class Cooling:
     a little below the temperature at which runs stop improving.
     """
 
-    def __init__(self, rises: Sequence[float], heats: Sequence[float | None]) -> None:
-        self.heats = heats
+    def __init__(self, rises: Sequence[float]) -> None:
         self.molten = typical(rises, 0.7)
         self.frozen = min(self.molten / 100, typical(rises, 0.05) / 8)
         self.fruitful = self.frozen
@@ -32,7 +33,7 @@ class Cooling:
 
     def next_run(self) -> list[tuple[float, float]]:
         """The first and last temperature of each segment."""
-        self.heat = self.heats[self.runs % len(self.heats)] if self.runs > 1 else None
+        self.heat = HEATS[self.runs % len(HEATS)] if self.runs > 1 else None
         self.runs += 1
         if self.heat is None:
             ratio = (self.frozen / self.molten) ** (1 / SEGMENTS)
@@ -41,6 +42,11 @@ class Cooling:
         cold = self.fruitful / 1.3
         steps = [hot + (cold - hot) * i / (SEGMENTS - 1) for i in range(SEGMENTS)]
         return list(pairwise([*steps, cold / 4]))
+
+    @property
+    def gentle(self) -> bool:
+        """Whether this run starts cool enough to keep most of the state that it is given."""
+        return self.heat is not None and self.heat <= 0.1
 
     def temperature_at(self, heat: float) -> float:
         least, most = self.curve[0][1], self.curve[-1][1]
@@ -53,8 +59,10 @@ class Cooling:
     def learn(self, temperatures: Sequence[float], levels: Sequence[float], last_gain: int | None) -> None:
         """Take a run's level after each segment, and the segment in which it found its best state."""
         if last_gain is not None:
-            share = 0.3 if self.curve else 1.0
+            share = 1.0 if not self.curve else 0.5 if last_gain == SEGMENTS - 1 else 0.25
             self.fruitful = self.fruitful ** (1 - share) * temperatures[last_gain] ** share
+        elif len(set(levels)) == 1:
+            self.fruitful = min(2 * self.fruitful, self.molten)
         if self.heat is None:
             # Levels are noisy: take the mean of the least rising curve above them and the greatest below.
             above = accumulate(reversed(levels), max)

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from itertools import count, cycle
 from random import Random
 
 from mzn_qubo.samplers.anneal import kernel
@@ -22,6 +22,9 @@ SLICE = 1_000_000
 GROWTH = 1.3
 PROBES = 200
 
+ACTIVITIES = ((0.08, 0.015), (0.04, 0.004), (0.08, 0.015), (0.2, 0.002), (0.01, 0.0003))
+"""The shares of moves that go uphill at the start and the end of a run on the penalties."""
+
 Course = Iterator[None]
 
 
@@ -30,94 +33,103 @@ class Setting:
     random: Random
     fresh: Callable[[], Integers]  # A random state.
     best: Callable[[], Integers]  # The best state that any course has found.
-    first_run: int  # The work of a first run.
+    registers: int  # Free ones.
 
 
-def first_run(free_variables: int) -> int:
-    return 100_000 + 300 * free_variables
-
-
-def lengths(setting: Setting) -> Iterator[int]:
-    length = float(setting.first_run)
-    while True:
-        yield int(length)
-        length *= GROWTH
-
-
-def cool(
-    searcher: Searcher[kernel.Engine],
-    cooling: Cooling,
-    length: int,
-    run: Callable[[int, float, float], None],
-    level: int,
-) -> Course:
-    """One annealing run. `level` picks what is being cooled from `Engine.levels`."""
-    segments = cooling.next_run()
-    slices = length // (SEGMENTS * SLICE) + 1
-    levels, last_gain = [], None
-    for number, (hot, cold) in enumerate(segments):
-        before, total = searcher.score(), 0.0
-        step = (cold - hot) / slices
-        for i in range(slices):
-            run(length // (SEGMENTS * slices) + 1, hot + i * step, hot + (i + 1) * step)
-            total += searcher.engine.levels()[level]
-            yield
-        levels.append(total / slices)
-        if searcher.score()[: 2 - level] < before[: 2 - level]:
-            last_gain = number
-    cooling.learn([(hot + cold) / 2 for hot, cold in segments], levels, last_gain)
-
-
-def anneal_objective(
-    searcher: Searcher[kernel.Metropolis | kernel.FieldSearch | kernel.Spins], setting: Setting
-) -> Course:
-    engine, random = searcher.engine, setting.random
+def probe(engine: kernel.Metropolis | kernel.Breakout | kernel.FieldSearch | kernel.Spins, setting: Setting) -> tuple[list[float], list[float], Iterator[int]]:
+    """Sizes of changes to the objective and to the violations, and the work for each run."""
+    before = engine.work
     rises, violations = engine.sample_rises(PROBES)
-    cooling = Cooling(rises, heats=(0.35, 0.15, 0.25, 0.05, 0.35, 0.15, None))
-    for length in lengths(setting):
-        engine.forget()
-        engine.reset_weights(1 / typical(violations))
-        rate, relief = random.choice((0.01, 0.03, 0.1)), random.choice((0.3, 1.0))
-        yield from cool(searcher, cooling, length, partial(optimise, engine, rate, relief), level=0)
+    move = max(1.0, (engine.work - before) / PROBES)
+    first = min(300_000 + 30 * setting.registers * move, 10 * SLICE)
+    return rises, violations, (int(first * GROWTH**run) for run in count())
 
 
-def optimise(
-    engine: kernel.Metropolis | kernel.FieldSearch | kernel.Spins,
-    rate: float,
-    relief: float,
-    work: int,
-    hot: float,
-    cold: float,
-) -> None:
-    engine.optimise(work, hot, cold, rate, relief)
+def anneal_objective(searcher: Searcher[kernel.Metropolis | kernel.FieldSearch | kernel.Spins], setting: Setting) -> Course:
+    engine, random = searcher.engine, setting.random
+    rises, violations, lengths = probe(engine, setting)
+    cooling = Cooling(rises)
+    engine.reset_weights(1 / typical(violations))
+    for length in lengths:
+        segments = cooling.next_run()
+        if cooling.gentle:
+            searcher.load(setting.best())
+        rate, relief = random.choice((0.01, 0.03)), random.choice((0.3, 1.0))
+        slices = max(2, length // (SEGMENTS * SLICE) + 1)
+        levels, last_gain = [], None
+        for number, (hot, cold) in enumerate(segments):
+            if number == 1:  # By now the run has left the last one's result behind.
+                engine.forget()
+            before, total, step = searcher.score(), 0.0, (cold - hot) / slices
+            for i in range(slices):
+                engine.optimise(length // (SEGMENTS * slices), hot + i * step, hot + (i + 1) * step, rate, relief)
+                total += engine.levels()[0]
+                yield
+            levels.append(total / slices)
+            if number and searcher.score() < before:
+                last_gain = number
+        cooling.learn([(hot + cold) / 2 for hot, cold in segments], levels, last_gain)
 
 
 def anneal_penalties(searcher: Searcher[kernel.Metropolis | kernel.FieldSearch], setting: Setting) -> Course:
+    """A thermostat holds the share of uphill moves to a falling target."""
     engine = searcher.engine
-    cooling = Cooling(engine.sample_rises(PROBES)[1], heats=(0.0, 0.15, 0.0, 0.3, 0.0, None))
-    for length in lengths(setting):
-        engine.forget()
-        yield from cool(searcher, cooling, length, engine.satisfy, level=1)
+    _, violations, lengths = probe(engine, setting)
+    coldest, hottest = typical(violations, 0.0) / 50, typical(violations, 0.9)
+    temperature = typical(violations) / 8
+    for length, (first, last) in zip(lengths, cycle(ACTIVITIES)):
+        slices = max(SEGMENTS, 2 * length // SLICE)
+        for i in range(slices):
+            moves, risen = engine.moves, engine.risen
+            engine.satisfy(length // slices, temperature)
+            wanted = (engine.moves - moves) * first * (last / first) ** (i / slices)
+            temperature *= min(1.2, max(0.8, ((wanted + 1) / (engine.risen - risen + 1)) ** 0.15))
+            temperature = min(hottest, max(coldest, temperature))
+            yield
 
 
-def break_out(
-    searcher: Searcher[kernel.Breakout | kernel.FieldSearch], setting: Setting, plain: bool = False
-) -> Course:
+def persist(searcher: Searcher[kernel.Engine], length: int, search: Callable[[int], None]) -> Course:
+    """Search until `length` work has brought no improvement."""
+    left = length
+    while left > 0:
+        before = searcher.score()
+        search(min(left, SLICE))
+        left = length if searcher.score() < before else left - SLICE
+        yield
+
+
+def break_out(searcher: Searcher[kernel.Breakout | kernel.FieldSearch], setting: Setting, plain: bool = False) -> Course:
     """`plain` leaves the weights alone, which on local fields is a classic tabu search."""
     engine, random = searcher.engine, setting.random
-    unit = 1 / typical(engine.sample_rises(PROBES)[0])
-    for number, length in enumerate(lengths(setting)):
+    rises, _, lengths = probe(engine, setting)
+    for number, length in enumerate(lengths):
         if number:
             searcher.load(setting.best() if number % 2 else setting.fresh())
-        engine.restart_weights(unit * random.choice((0.01, 0.1, 0.5)))
-        candidates, tenure = random.choice((8, 20, 50)), random.choice((2, 5, 10))
-        growth = random.choice((1e-4, 1e-3, 1e-2))
-        if plain:
-            candidates, tenure, growth = 1000, 10, 0.0
-        length *= 4
-        while length > 0:
-            before = searcher.score()
-            engine.search(min(length, SLICE), candidates, tenure, growth)
-            if not searcher.score() < before:  # A run goes on for as long as it improves.
-                length -= SLICE
-            yield
+        engine.restart_weights(random.choice(OBJECTIVE_UNITS) / typical(rises))
+        habits = (1000, 10, 0.0) if plain else tuple(map(random.choice, (CANDIDATES, TENURES, FORGETTING)))
+        yield from persist(searcher, 3 * length, lambda work, habits=habits: engine.search(work, *habits))
+
+
+OBJECTIVE_UNITS = (0.01, 0.1, 0.5)
+CANDIDATES = (8, 20, 50)
+TENURES = (2, 5, 10)
+FORGETTING = (1e-4, 1e-3, 1e-2)
+
+
+def reorder(searcher: Searcher[kernel.OrderSearch], setting: Setting) -> Course:
+    """Tabu search from a kicked copy of the series' best schedule. A series that stalls gives way to a fresh one."""
+    engine, random = searcher.engine, setting.random
+    length = 200 * setting.registers**2
+    for series in count():
+        best, stalled = None, 0
+        while stalled < 8 * GROWTH**series:
+            tenure = random.randint(2, 8)
+            yield from persist(searcher, length, lambda work, tenure=tenure: engine.search(work, tenure))
+            found = searcher.best()
+            stalled = 0 if best is None or found.score < best.score else stalled + 1
+            if best is None or found.score <= best.score:
+                best = found
+            searcher.load(best.values)
+            engine.shake(random.randint(2, 5 + setting.registers // 4))
+            engine.forget()
+        searcher.load(setting.fresh())

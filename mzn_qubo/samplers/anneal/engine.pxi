@@ -99,16 +99,20 @@ cdef class Engine:
     cdef Arena arena
     cdef public int64_t floor  # An objective that cannot be beaten: a run ends on meeting it.
     cdef readonly int64_t best_broken, best_objective
-    cdef public int64_t moves  # Tried, since whoever counts them last cleared this.
+    cdef readonly int64_t moves, risen  # Moves tried, and uphill moves taken.
 
     def __cinit__(self):
         self.arena = Arena()
         self.floor = -HUGE
-        self.forget()
-
-    cpdef forget(self):
-        """Start the record of the best state afresh."""
         self.best_broken = self.best_objective = HUGE
+
+    def forget(self):
+        """Start the record of the best state afresh, from the present one."""
+        self.best_broken = self.best_objective = HUGE
+        self.record()
+
+    cdef void record(self) noexcept nogil:
+        """Save the present state if it is the best."""
 
     cdef inline bint beats_best(self, int64_t broken, int64_t objective) noexcept nogil:
         if broken > self.best_broken or (broken == self.best_broken and objective >= self.best_objective):

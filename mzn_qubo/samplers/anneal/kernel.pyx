@@ -36,3 +36,6 @@ include "network/walk.pxi"
 include "pairwise/spins.pxi"
 include "pairwise/fields.pxi"
 include "pairwise/field_search.pxi"
+
+include "shop/orders.pxi"
+include "shop/order_search.pxi"

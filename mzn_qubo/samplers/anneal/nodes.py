@@ -45,10 +45,21 @@ def step_size(coefficients: Sequence[int], variables: Sequence[Var], domains: Do
     return max(1.0, sum(steps) / len(steps)) if steps else 1.0
 
 
+def fits(function: ir.Sum, target: Domain, domains: Domains) -> bool:
+    """Whether a sum is within the target's domain at any values of its variables."""
+    low = high = function.offset
+    for coefficient, variable in zip(function.coefficients, function.variables, strict=True):
+        ends = coefficient * domains[variable].low, coefficient * domains[variable].high
+        low, high = low + min(ends), high + max(ends)
+    return Domain.between(low, high) <= target
+
+
 @builds(ir.Definition)
 def definition(relation: ir.Definition, domains: Domains) -> Node:
     node = node_of(relation.function, domains)
     target = domains[relation.target]
+    if isinstance(relation.function, ir.Sum) and len(node.registers) <= 2 and fits(relation.function, target, domains):
+        return node._replace(kind="ShortSum")
     if node.scale == 1 and target.high - target.low > 1:
         return node._replace(scale=sqrt(target.high - target.low))
     return node

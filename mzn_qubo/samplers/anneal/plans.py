@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
 
-from mzn_qubo.program import AnyOf, Cumulative, Linear, Program, Var
+from mzn_qubo.program import AnyOf, Cumulative, Linear, Maximum, Minimum, Program, Sum, Var
 
 NO_EXCUSE = (-1, 0, 0)
 LONGEST_DELAY = 6
@@ -116,3 +116,12 @@ def find_plans(program: Program) -> list[Plan]:
         if len(starts) > 2:
             plans.append(Plan([tasks[start] for start in starts], {v: i for i, v in enumerate(starts)}, relations))
     return plans
+
+
+def sooner_is_better(program: Program) -> bool:
+    """Whether the objective and every defined variable rise with the free variables, as a makespan does."""
+    functions = [program.objective or Sum((), ()), *(definition.function for definition in program.definitions())]
+    return all(
+        isinstance(function, Maximum | Minimum) or (isinstance(function, Sum) and min(function.coefficients, default=0) >= 0)
+        for function in functions
+    )

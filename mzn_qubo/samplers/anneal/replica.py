@@ -41,6 +41,7 @@ class Replica:
         self.random = Random(seed)
         self.entries = self.choose_entries()
         self.valid = False
+        self.moves = 0
 
     def network(self, kind: type[SearchType]) -> Searcher[SearchType]:
         engine = kind(self.structure.layout, self.random.getrandbits(64))
@@ -69,6 +70,10 @@ class Replica:
             if structure.bits and entries:
                 return entries
             share = 0.25  # The network is slower, but has more kinds of move.
+        if shop := structure.shop:
+            size, seed = len(structure.program.domains), self.random.getrandbits(64)
+            entries.append(Entry("orders", lambda: Searcher(kernel.OrderSearch(shop, seed), size), courses.reorder))
+            share = 0.25
         if structure.optimising:
             entries.append(Entry("objective", metropolis, courses.anneal_objective, share))
         if not structure.optimising or (structure.constraints and not structure.only_schedule):
@@ -89,7 +94,7 @@ class Replica:
         structure = self.structure
         fresh = partial(structure.state, self.random, {})
         entry.course = entry.run(
-            searcher, courses.Setting(self.random, fresh, best, courses.first_run(len(structure.free)))
+            searcher, courses.Setting(self.random, fresh, best, len(structure.free))
         )
 
     def step(self) -> tuple[int, Searcher[Any]]:
@@ -98,9 +103,11 @@ class Replica:
         if entry.course is None:
             self.start(entry)
         assert entry.searcher is not None and entry.course is not None
-        before = entry.searcher.engine.work
+        engine = entry.searcher.engine
+        work, moves = engine.work, engine.moves
         next(entry.course)
-        work = entry.searcher.engine.work - before + 2000  # A slice also takes a little Python.
+        work = engine.work - work + 2000  # A slice also takes a little Python.
+        self.moves += engine.moves - moves
         score = entry.searcher.score()
         if score < entry.score and score < entry.given:
             entry.score = score

@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from mzn_qubo.limits import MAGNITUDE
 from mzn_qubo.samplers.anneal import kernel
 from mzn_qubo.samplers.anneal.layout import Integers
 from mzn_qubo.samplers.anneal.pairs import PairTables
@@ -20,7 +21,8 @@ class Score(NamedTuple):
     objective: int
 
 
-WORST = Score(2**63, 0)
+WORST = Score(MAGNITUDE, MAGNITUDE)
+"""That of an engine which has recorded no state."""
 
 
 class Found(NamedTuple):
@@ -44,8 +46,8 @@ class Searcher(Generic[EngineType]):
         if self.pairs is not None:
             taken = np.repeat(values[self.variables], self.pairs.sizes)
             values = np.flatnonzero(self.choices == taken) - self.firsts
-        self.engine.forget()
         self.engine.load(values)
+        self.engine.forget()
 
     def score(self) -> Score:
         return Score(self.engine.best_broken, self.engine.best_objective)

@@ -13,7 +13,8 @@ from mzn_qubo.samplers.anneal import kernel
 from mzn_qubo.samplers.anneal.families import Shape, find_families, fitting_values
 from mzn_qubo.samplers.anneal.layout import Integers, lay_out
 from mzn_qubo.samplers.anneal.pairs import as_bits, find_pairs
-from mzn_qubo.samplers.anneal.plans import find_plans
+from mzn_qubo.samplers.anneal.plans import find_plans, sooner_is_better
+from mzn_qubo.samplers.anneal.shops import Shop, find_shop
 from mzn_qubo.samplers.anneal.tours import find_tours, is_copy
 
 SHORT_CHAIN, LONG_CHAIN = 3, 30
@@ -40,8 +41,13 @@ class Structure:
 
     @cached_property
     def only_schedule(self) -> bool:
-        """Whether one plan has every free variable and every constraint."""
-        return any(len(plan.tasks) == len(self.free) and self.constraints <= plan.relations for plan in self.plans)
+        """Whether one plan has every free variable and every constraint, and no task gains by waiting."""
+        whole = any(len(plan.tasks) == len(self.free) and self.constraints <= plan.relations for plan in self.plans)
+        return whole and sooner_is_better(self.program)
+
+    @cached_property
+    def shop(self) -> Shop | None:
+        return find_shop(self.program, self.plans[0]) if self.only_schedule else None
 
     @cached_property
     def forced_arcs(self) -> dict[Var, int]:
@@ -72,7 +78,7 @@ class Structure:
             if len(plan.tasks) < len(self.free):
                 plain.append(kernel.Refit(schedule))
         if self.only_schedule:
-            return [(move, 0) for move in (*plain, kernel.Step(), kernel.Mend())]
+            return [(move, 0) for move in plain]
         for tour in self.tours:
             plain += [kernel.TwoOpt(tour), kernel.OrOpt(tour), kernel.ThreeOpt(tour)]
         chained: list[kernel.Move] = [kernel.Jump(), kernel.Mend(), *plain]

@@ -26,7 +26,7 @@ def draw(fit: Fit, figure: Any) -> None:
     used = np.array([places[qubit] for qubit in owners]).reshape(-1, 2)
     frame = used if len(used) else everywhere
     centre, whole = (frame.min(axis=0) + frame.max(axis=0)) / 2, np.ptp(everywhere, axis=0).max()
-    width = np.ptp(frame, axis=0).max() + 0.08 * whole
+    width = min(1.4 * np.ptp(frame, axis=0).max() + 0.04 * whole, 1.05 * whole)  # With room for the inset.
     zoom = whole / width
 
     axes = figure.add_subplot()
@@ -44,6 +44,6 @@ def draw(fit: Fit, figure: Any) -> None:
     )
     axes.set_xlabel("Each colour is the chain of one bit. Grey qubits are unused.")
     if zoom > 1.3:
-        inset = axes.inset_axes((0.82, 0.01, 0.17, 0.17), xticks=[], yticks=[], aspect="equal")
+        inset = axes.inset_axes((0.86, 0.005, 0.135, 0.135), xticks=[], yticks=[], aspect="equal")
         inset.scatter(*everywhere.T, s=0.5, color="0.8", linewidths=0)
         inset.scatter(*used.T, s=1.5, color="0.1", linewidths=0)

@@ -1,21 +1,19 @@
 cdef class Metropolis(LocalSearch):
     """Simulated annealing on objective / temperature + pressure * the weighted violations."""
 
-    cdef double pressure
+    cdef double pressure, temperature
     cdef int countdown  # Moves until the weights next adapt.
+    cdef int stuck  # How many times in a row they have adapted to something broken.
 
     def reset_weights(self, double scale):
         LocalSearch.reset_weights(self, scale)
         self.pressure = 1
 
-    def satisfy(self, int64_t work, double hot, double cold):
-        """Ignore the objective, and cool the penalties at their present weights until none is broken."""
-        cdef int i
-        self.objective_weight = 0
+    def satisfy(self, int64_t work, double temperature):
+        """Ignore the objective, and anneal the penalties at their present weights until none is broken."""
+        self.pressure = 1 / temperature
         with nogil:
-            for i in range(8):
-                self.pressure = 1 / (hot + (cold - hot) * (i + 0.5) / 8)
-                self.run(work // 8 + 1, 0, 0, True)
+            self.run(work, 0, 0, 0)
 
     def optimise(self, int64_t work, double hot, double cold, double rate, double relief):
         """Cool the objective, while each penalty's weight finds the level that just holds it.
@@ -24,43 +22,43 @@ cdef class Metropolis(LocalSearch):
         weights shrink by `relief` times that.
         """
         cdef int i
+        cdef double temperature
         with nogil:
-            for i in range(8):
-                self.fold_pressure()
-                self.objective_weight = 1 / (hot + (cold - hot) * (i + 0.5) / 8)
-                self.run(work // 8 + 1, rate, relief, False)
-
-    cdef void fold_pressure(self) noexcept nogil:
-        cdef int i
-        cdef Node* node
-        if 0.5 < self.pressure <= 1:
-            return
-        for i in range(self.state.node_count):
-            node = &self.state.nodes[i]
-            node.weight = max(node.weight * self.pressure, 0.05 * node.unit)
-        self.state.work += self.state.node_count
-        self.pressure = 1
+            for i in range(4):
+                temperature = hot + (cold - hot) * (i + 0.5) / 4
+                if self.temperature:  # The penalties keep their balance with the objective.
+                    self.pressure *= self.temperature / temperature
+                self.temperature = temperature
+                self.run(work // 4 + 1, 1 / temperature, rate, relief)
 
     cdef void adapt(self, double rate, double relief) noexcept nogil:
         cdef State* s = &self.state
         cdef int i
         cdef double heaviest = 0
+        self.stuck = min(self.stuck + 1, 1000) if s.broken_count else 0
         if not s.broken_count:
-            self.pressure = max(1e-3, self.pressure * (1 - rate * relief))
+            self.pressure *= 1 - rate * relief
+        rate = min(0.5, rate * (1 + self.stuck / 20.0))
         for i in range(s.broken_count):
             s.broken[i].weight *= 1 + rate
             heaviest = max(heaviest, s.broken[i].weight / s.broken[i].unit)
-        if heaviest * self.pressure > 1e7:
+        if heaviest * self.pressure > 1e6:
             self.pressure *= 0.5
         s.work += s.broken_count
-        self.countdown = 16 + s.free_count + s.broken_count
+        if not 0.25 < self.pressure < 4:  # Fold it into the weights, none of which may fade away.
+            for i in range(s.node_count):
+                s.nodes[i].weight = min(max(s.nodes[i].weight * self.pressure, 0.05 * s.nodes[i].unit), 1e7)
+            s.work += s.node_count
+            self.pressure = 1
+        self.countdown = 16 + min(s.free_count, 200) + 2 * s.broken_count
 
-    cdef void run(self, int64_t work, double rate, double relief, bint until_valid) noexcept nogil:
+    cdef void run(self, int64_t work, double coldness, double rate, double relief) noexcept nogil:
         cdef State* s = &self.state
         cdef int64_t end = s.work + work, started
-        cdef double allowed, delta, coldness = self.objective_weight
+        cdef double allowed, delta
+        cdef bint made
         cdef Arm* arm
-        while s.work < end and not self.finished() and (s.broken_count or not until_valid):
+        while s.work < end and not self.finished() and (s.broken_count or coldness):
             if s.work >= self.next_review:
                 self.review()
             self.countdown -= rate > 0
@@ -70,13 +68,12 @@ cdef class Metropolis(LocalSearch):
             allowed = tolerance(&s.seed)
             self.objective_weight = coldness / self.pressure
             s.allowance = allowed / coldness if coldness else 1e300
-            if self.attempt(arm, allowed / self.pressure):
-                delta = self.delta() * self.pressure
-                if delta <= allowed:
-                    arm.gain += min(fabs(delta), 3) + 0.02
-                    self.accept()
-                else:
-                    undo(s)
+            made = self.attempt(arm, allowed / self.pressure)
+            delta = self.delta() * self.pressure
+            if made and delta <= allowed:
+                self.risen += delta > 1e-9
+                arm.gain += min(fabs(delta), 3) + 0.02
+                self.accept()
             else:
                 undo(s)
             arm.tries += 1

@@ -3,7 +3,7 @@
 cdef dict KINDS = {
     kind.__name__: kind()
     for kind in (
-        Sum, AtMost, Equal, IsAtMost, IsEqual, IsUnequal, Indicator, AnyOf, Product, Quotient, Extremum, Element,
+        Sum, ShortSum, AtMost, Equal, IsAtMost, IsEqual, IsUnequal, Indicator, AnyOf, Product, Quotient, Extremum, Element,
         Lookup, Tuples, Nogoods, SparseDistinct, Distinct, Circuit, Cumulative,
     )
 }
@@ -107,8 +107,9 @@ cdef class Network(Engine):
                 r = &s.registers[node.registers[j]]
                 listener = r.listeners_end
                 r.listeners_end += 1
-                listener.node, listener.slot, listener.hearing = node, j, node.hearing
-                if ADD <= node.hearing <= ADD_MEET:
+                listener.node, listener.hearing = node, node.hearing
+                listener.slot = node.target if node.hearing == FOLLOW else j
+                if ADD <= node.hearing <= ADD_MEET or node.hearing == FOLLOW:
                     listener.coefficient = node.data[j]
 
     cdef add_watchers(self):

@@ -40,7 +40,7 @@ cdef inline void wake_watchers(State* s, Register* r, int64_t value) noexcept no
         wake(s, r.watchers[i])
 
 
-cdef inline void write(State* s, int register, int64_t new) noexcept nogil:
+cdef void write(State* s, int register, int64_t new) noexcept nogil:
     """Change a register and tell its listeners."""
     cdef Register* r = &s.registers[register]
     cdef int64_t old = r.value, before
@@ -65,6 +65,8 @@ cdef inline void write(State* s, int register, int64_t new) noexcept nogil:
             if listener.slot == 0 or listener.slot == node.total:
                 touch(s, node)
                 wake(s, node)
+        elif hearing == FOLLOW:
+            write(s, listener.slot, s.registers[listener.slot].value + listener.coefficient * (new - old))
         else:
             touch(s, node)
             if hearing == WAKE:

@@ -8,6 +8,7 @@ cdef enum Hearing:  # How a node takes the news that one of its registers has ch
     ADD_MEET    # Likewise, but only when the total meets or leaves the constant.
     SELECTED    # It wakes for its index, and for the item in slot `total`.
     WATCH       # It wakes when its one register takes or leaves the value `constant`.
+    FOLLOW      # It is a short sum that always fits its target, which is written at once.
     CALL        # Its kind's `hear` decides.
     DEAF        # The moves keep it satisfied.
 
@@ -37,7 +38,7 @@ cdef struct Node:  # A penalty, or the definition of a register.
 cdef struct Listener:
     Node* node
     int64_t coefficient
-    int slot
+    int slot  # For FOLLOW, the node's target.
     Hearing hearing
 
 

@@ -1,7 +1,7 @@
 cdef class FieldSearch(Fields):
     """Annealing and tabu search on local fields. The methods mean what `Metropolis` and `Breakout` say."""
 
-    cdef double pressure, increment
+    cdef double pressure, temperature, increment
     cdef int cursor
     cdef int64_t steps
     cdef int64_t* tabu_until  # For each value of each register.
@@ -21,17 +21,22 @@ cdef class FieldSearch(Fields):
     def restart_weights(self, double objective_unit):
         self.reset_weights(1)
 
-    def satisfy(self, int64_t work, double hot, double cold):
-        cdef int64_t start = self.work
+    def satisfy(self, int64_t work, double temperature):
+        cdef int64_t end = self.work + work
         with nogil:
-            while self.work < start + work and self.broken:
-                self.sweep(0, 1 / (hot + (cold - hot) * (self.work - start) / work))
+            while self.work < end and self.broken:
+                self.sweep(0, 1 / temperature)
 
     def optimise(self, int64_t work, double hot, double cold, double rate, double relief):
         cdef int64_t start = self.work
+        cdef double temperature
         with nogil:
             while self.work < start + work and not self.finished():
-                self.sweep(1 / (hot + (cold - hot) * (self.work - start) / work), self.pressure)
+                temperature = hot + (cold - hot) * (self.work - start) / work
+                if self.temperature:
+                    self.pressure *= self.temperature / temperature
+                self.temperature = temperature
+                self.sweep(1 / temperature, self.pressure)
                 self.pressure = min(1e9, max(0.05, self.pressure * (1 + rate if self.broken else 1 - rate * relief)))
 
     cdef void sweep(self, double coldness, double pressure) noexcept nogil:
@@ -53,6 +58,7 @@ cdef class FieldSearch(Fields):
                 if self.penalties.count:
                     delta += pressure * self.delta(&self.penalties, register, new, partner)
                 if delta <= 0 or (delta < 16 and delta < tolerance(&self.seed)):
+                    self.risen += delta > 0
                     self.move(register, new)
                     break
             self.moves += tries + 1
@@ -129,6 +135,7 @@ cdef class FieldSearch(Fields):
     def sample_rises(self, int count):
         cdef int register, new, partner
         objective, violation = [], []
+        self.work += 2 * count * self.cells // self.size  # A sweep tries every value of a register.
         for _ in range(count):
             register = below(&self.seed, self.size)
             new = below(&self.seed, self.sites[register].size)

@@ -207,7 +207,7 @@ cdef class Fields(Engine):
             j = pair.parallel
         return total
 
-    cdef inline void record(self) noexcept nogil:
+    cdef void record(self) noexcept nogil:
         cdef int i
         if self.beats_best(self.broken, <int64_t>self.objective):
             for i in range(self.size):

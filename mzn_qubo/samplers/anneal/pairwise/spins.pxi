@@ -56,7 +56,7 @@ cdef class Spins(Engine):
             fields[coupler[0]] += sign * coupler[1]
             coupler += 2
 
-    cdef inline void record(self) noexcept nogil:
+    cdef void record(self) noexcept nogil:
         if self.beats_best(0, self.objective):
             memcpy(self.best_signs, self.signs, self.size)
 
@@ -83,6 +83,7 @@ cdef class Spins(Engine):
                 self.sweep(hot + (cold - hot) * (self.work - start) / work)
 
     def sample_rises(self, int count):
+        self.work += count
         return [abs(self.fields[below(&self.seed, self.size)]) for _ in range(count)], []
 
     def read_best(self, int64_t[::1] bits):

@@ -58,6 +58,23 @@ cdef class Sum(Kind):
         return aim_sum(s, node.registers, node.data, node.size, node.total + node.constant, goal)
 
 
+cdef class ShortSum(Sum):
+    """Keeps no total, since its target always equals it."""
+
+    def __cinit__(self):
+        self.hearing = FOLLOW
+
+    cdef int prepare(self, State* s, Node* node, Arena arena) except -1:
+        cdef int i
+        for i in range(node.size):  # Following is recursive, so a chain of them must be cut.
+            if s.registers[node.registers[i]].definition and s.registers[node.registers[i]].definition.hearing == FOLLOW:
+                node.hearing = ADD
+        return 0
+
+    cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
+        return aim_sum(s, node.registers, node.data, node.size, s.registers[node.target].value, goal)
+
+
 cdef inline bint aim_total(State* s, Node* node, Goal* goal, int64_t low, int64_t high) noexcept nogil:
     goal.low, goal.high = low, high
     return aim_sum(s, node.registers, node.data, node.size, node.total, goal)
