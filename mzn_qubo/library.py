@@ -122,7 +122,7 @@ def compile(model: File, *data: Data, **options: Any) -> Compiled:
 def solve(model: File, *data: Data, **options: Any) -> Result:
     """Solve a model. `time_limit` is a `timedelta` or, as everywhere in MiniZinc, a number of milliseconds.
 
-    >>> solve("examples/knapsack.mzn", time_limit=timedelta(seconds=2)).status
+    >>> solve("examples/rucksack.mzn", time_limit=timedelta(seconds=2)).status
     'OPTIMAL_SOLUTION'
     """
     checked = _options(options)

@@ -34,8 +34,8 @@ def messages(done, kind):
 
 
 def test_only_the_last_solution_is_printed_unless_more_are_asked_for(minizinc, examples):
-    assert minizinc(examples / "knapsack.mzn").stdout.count("total = ") == 1
-    totals = re.findall(r"total = (\d+);", minizinc("-a", "-f", examples / "knapsack.mzn").stdout)
+    assert minizinc(examples / "rucksack.mzn").stdout.count("total = ") == 1
+    totals = re.findall(r"total = (\d+);", minizinc("-a", "-f", examples / "rucksack.mzn").stdout)
     assert totals == sorted(set(totals), key=int)
     assert totals[-1] == "146"
 

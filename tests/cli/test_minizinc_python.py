@@ -37,11 +37,11 @@ def test_all_solutions(instance):
 
 
 def test_our_options_are_keywords(instance):
-    result = instance("knapsack").solve(sampler="exact", bound=140, **{"int-range": 100})
+    result = instance("rucksack").solve(sampler="exact", bound=140, **{"int-range": 100})
     assert result.objective >= 140
     assert result.statistics["foundBy"] == "walk"
     with pytest.raises(MiniZincError, match="--sampler cannot be `magic`"):
-        instance("knapsack").solve(sampler="magic")
+        instance("rucksack").solve(sampler="magic")
 
 
 def test_the_configuration_can_be_loaded_from_its_file(instance, tmp_path):

@@ -40,6 +40,6 @@ def test_costas(solve):
     assert len({(b - a, row[b] - row[a]) for a, b in combinations(range(9), 2)}) == 36
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("cyclic_bandwidth", 3), ("knapsack", 146), ("job_shop", 14)])
+@pytest.mark.parametrize(("name", "optimum"), [("cyclic_bandwidth", 3), ("rucksack", 146), ("job_shop", 14)])
 def test_the_optimum_that_gecode_proves(name, optimum, solve):
     assert solve(f"{name}.mzn")[-1]["_objective"] == optimum

@@ -16,7 +16,7 @@ from tests.lowering.enumeration import checked
 ROOT = Path(__file__).parents[2]
 PACKAGE = os.environ.get("MINIZINC_WASM")
 EXAMPLES = sorted(path.name for path in (ROOT / "examples").glob("*.mzn"))
-OPTIMA = {"knapsack.mzn": "total = 146;", "job_shop.mzn": "makespan = 14;", "cyclic_bandwidth.mzn": "bandwidth = 3;"}
+OPTIMA = {"rucksack.mzn": "total = 146;", "job_shop.mzn": "makespan = 14;", "cyclic_bandwidth.mzn": "bandwidth = 3;"}
 SOLVER = {"id": "test.qubo", "name": "QUBO", "version": "1", "mznlib": "library", "executable": "fzn-qubo"}
 
 # A flattening takes a third of a second, so CI takes every third global.

@@ -2,7 +2,7 @@
 
 Example:
     mzn-qubo inspect examples/queens.mzn --embed pegasus
-    mzn-qubo inspect examples/knapsack.mzn --plot knapsack.png
+    mzn-qubo inspect examples/rucksack.mzn --plot rucksack.png
 """
 
 from __future__ import annotations

@@ -49,8 +49,8 @@ def test_traffic_lights_then_a_failure_keeps_the_solution(name, server, minizinc
 
 
 def test_a_knapsack(name, server, minizinc, tmp_path):
-    (tmp_path / "knapsack.mzn").write_text(KNAPSACK)
-    result = minizinc("--sampler", name, "-s", tmp_path / "knapsack.mzn")
+    (tmp_path / "rucksack.mzn").write_text(KNAPSACK)
+    result = minizinc("--sampler", name, "-s", tmp_path / "rucksack.mzn")
     assert f"total = {BEST_LOAD};" in result.stdout
     used = float(re.search(r"accessTime=(\S+)", result.stdout)[1])
     assert used == pytest.approx(sum(problem.seconds for problem in server.problems), abs=1e-5)

@@ -1,4 +1,4 @@
-% Pack the most valuable load that a rucksack can carry.
+% The knapsack problem: pack the most valuable load that a rucksack can carry.
 enum Item = {Tent, Stove, Rope, Camera, Lantern, Blanket, Kettle, Map, Axe, Radio};
 
 array [Item] of int: weight = [23, 11, 9, 7, 6, 14, 5, 1, 12, 8];
