@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import os
 import random
 from collections.abc import Iterator, Sequence
 
@@ -38,6 +39,11 @@ from mzn_qubo.program import (
 
 FUNCTIONS = (Sum, Compare, Product, Quotient, Maximum, Minimum, Element, Lookup)
 CONSTRAINTS = (Linear, AnyOf, Forbid, Tuples, Nogoods, AllDifferent, Circuit, Cumulative)
+
+
+def seeds(count: int) -> range:
+    """The first few, or for a longer hunt the range that MZN_QUBO_SEEDS gives as `start:stop`."""
+    return range(*map(int, os.environ.get("MZN_QUBO_SEEDS", f"0:{count}").split(":")))
 
 
 class Builder:

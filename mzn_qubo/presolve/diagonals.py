@@ -14,7 +14,8 @@ from mzn_qubo.program import AllDifferent, Circuit, Compare, Definition, Forbid,
 def clear_diagonals(space: Workspace) -> None:
     groups: defaultdict[Var, set[int]] = defaultdict(set)
     strict = [(slot, relation) for slot, relation in space.all(AllDifferent) if not relation.excepted]
-    for slot, group in (*space.all(Circuit), *strict):
+    distinct_groups: list[tuple[int, Circuit | AllDifferent]] = [*space.all(Circuit), *strict]
+    for slot, group in distinct_groups:
         for variable in group.variables:
             groups[variable].add(slot)
     if not groups:

@@ -8,6 +8,12 @@ from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.workspace import Workspace
 from mzn_qubo.program import AnyOf, Compare, Definition, Linear, Var
 
+EXACTLY_ONE: dict[tuple[tuple[int, ...], int], list[tuple[bool, bool]]] = {
+    ((1, 1), 1): [(True, True), (False, False)],
+    ((1, -1), 0): [(True, False), (False, True)],
+}
+"""By an equation's coefficients and constant, the pairs of truth values of which it makes exactly one hold."""
+
 
 def join_big_m_pairs(space: Workspace) -> None:
     """A Boolean in just two inequalities, one that it tightens and one that it loosens, chooses between them."""
@@ -68,8 +74,7 @@ def _either(row: Linear, reified: dict[Var, Compare]) -> list[tuple[Var, bool]] 
     """Exactly one of two is the same as at least one, if they cannot both hold."""
     if row.operator != "==" or len(row.variables) != 2 or not all(variable in reified for variable in row.variables):
         return None
-    shapes = {((1, 1), 1): [(True, True), (False, False)], ((1, -1), 0): [(True, False), (False, True)]}
-    for truths in shapes.get((row.coefficients, row.constant), []):
+    for truths in EXACTLY_ONE.get((row.coefficients, row.constant), []):
         members = list(zip(row.variables, truths, strict=True))
         if linear.exclusive(*(linear.enforced(reified[variable], truth) for variable, truth in members)):
             return members

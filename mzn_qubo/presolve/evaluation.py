@@ -116,7 +116,7 @@ def _nogoods(columns: Columns, rows: tuple[tuple[int, ...], ...]) -> Cells:
 
 def _definition(columns: Columns, inner: Recipe) -> Cells:
     kernel, constants = inner
-    return np.abs(kernel(columns[1:], *constants) - columns[0])
+    return np.asarray(np.abs(kernel(columns[1:], *constants) - columns[0]))
 
 
 _KERNELS: dict[type, tuple[Callable[..., Cells], Callable[[Any], tuple[Hashable, ...]]]] = {

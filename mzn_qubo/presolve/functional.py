@@ -12,7 +12,7 @@ from mzn_qubo import limits
 from mzn_qubo.presolve.chains import SMALL
 from mzn_qubo.presolve.narrowing_globals import Rows
 from mzn_qubo.presolve.orientation import orient
-from mzn_qubo.presolve.tables import Axes
+from mzn_qubo.presolve.tables import Axes, Cells
 from mzn_qubo.presolve.workspace import Workspace
 from mzn_qubo.program import AllDifferent, Circuit, Definition, Domain, Forbid, Lookup, Table, Tuples, Var
 
@@ -22,8 +22,8 @@ WIDEST = 8
 
 def _spoken_for(space: Workspace) -> set[Var]:
     """Variables that have a definition, or are better moved by swaps."""
-    groups = (*space.all(AllDifferent), *space.all(Circuit))
-    return {*orient(space), *(variable for _, group in groups for variable in group.variables)}
+    groups = [relation for relation in space.relations if isinstance(relation, AllDifferent | Circuit)]
+    return {*orient(space), *(variable for group in groups for variable in group.variables)}
 
 
 def define_by_pairs(space: Workspace) -> None:
@@ -126,7 +126,7 @@ def _lookups(rows: Rows, key: tuple[int, ...], axes: Axes) -> tuple[Table, dict[
     columns = np.array(rows, np.int64).T
     places = tuple(np.searchsorted(axis.array(), columns[at]) for at, axis in zip(key, axes, strict=True))
 
-    def table(default: int, cells: object) -> Table:
+    def table(default: int, cells: Cells | int) -> Table:
         filled = np.full([axis.size for axis in axes], default, np.int64)
         filled[places] = cells
         return Table.of(axes, filled)

@@ -57,7 +57,7 @@ def _grouped(chains: Chains, curved: set[Var], form: Form, origin: Origin, arity
     for bases, members in groups.items():
         # Two tables on a pair, as in an asymmetric assignment problem, are shared by all pairs. Their sum is not.
         wanted = len(bases) <= arity and len(members) > len(bases)
-        table = chains.tabulate(Sum(*zip(*members, strict=True)), bases) if wanted else None
+        table = chains.tabulate(linear.collect(chains.space, members), bases) if wanted else None
         if table is None:
             terms += members
             continue

@@ -166,10 +166,10 @@ SHAPES = (
 )
 
 
-def shaped_program(seed: int) -> Program:
+def shaped_program(shape: str, seed: int) -> Program:
     """One shape, and often some random relations on its variables to spoil it."""
     shapes = Shapes(seed, normal=False)
-    getattr(shapes, SHAPES[seed % len(SHAPES)])()
+    getattr(shapes, shape)()
     program = shapes.program
     for _ in range(shapes.random.choice([0, 1, 1, 2])):
         if shapes.chance(0.5):

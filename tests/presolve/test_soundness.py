@@ -1,0 +1,62 @@
+"""Presolve keeps every solution, or a best one, of random programs: as a whole, and one pass at a time."""
+
+from __future__ import annotations
+
+import pytest
+
+from mzn_qubo.presolve import pipeline
+from mzn_qubo.presolve.inverses import join_inverses
+from mzn_qubo.presolve.normal_form import normal_form
+from mzn_qubo.presolve.propagation import propagate
+from mzn_qubo.presolve.workspace import Workspace
+from mzn_qubo.program import Infeasible
+from tests.presolve.judging import assert_agrees, assert_sound
+from tests.presolve.shaped_programs import SHAPES, shaped_program
+from tests.random_programs import raw_program, seeds, solutions
+
+NEEDS = {"join_columns": [pipeline.gather_one_hots], "clear_diagonals": [pipeline.join_cliques]}
+"""Passes that work on what others have recovered."""
+
+
+def test_random_programs():
+    for seed in seeds(400):
+        print("seed", seed)
+        assert_sound(raw_program(seed))
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_programs_that_spell_out_structure(shape):
+    for seed in seeds(20):
+        print("seed", seed)
+        assert_sound(shaped_program(shape, seed))
+
+
+@pytest.fixture(scope="module")
+def cases():
+    programs = [shaped_program(shape, seed) for shape in SHAPES for seed in seeds(10)]
+    return [(program, solutions(program)) for program in programs + [raw_program(seed) for seed in seeds(40)]]
+
+
+@pytest.mark.parametrize("step", [join_inverses, *dict.fromkeys(pipeline.PASSES)], ids=lambda step: step.__name__)
+def test_each_pass_alone(step, cases):
+    """Only the programs that a pass changes are judged, and it must change some."""
+    changed = 0
+    for program, expected in cases:
+        for keep_all in (True, False):
+            space = Workspace(program, keep_all)
+            try:
+                if step is not join_inverses:
+                    propagate(space)
+                for earlier in NEEDS.get(step.__name__, ()):
+                    earlier(space)
+                    propagate(space)
+                before = space.changes
+                step(space)
+                if space.changes == before:
+                    continue
+                result = normal_form(space)
+            except Infeasible:
+                result = None
+            changed += result is not None
+            assert_agrees(program, result, expected, keep_all)
+    assert changed
