@@ -61,7 +61,8 @@ class Walk(Sampler):
         self.odometer.ceiling = min(self.odometer.ceiling, objective - 1)
 
     def sample(self) -> list[Sample]:
-        odometer, samples = self.odometer, []
+        odometer = self.odometer
+        samples: list[Sample] = []
         end = odometer.work + ROUND
         while odometer.work < end and len(samples) < self.enough and not odometer.done and not self.monitor.stopped():
             if odometer.next_solution(SLICE):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import closing
 
 from mzn_qubo import presolve
-from mzn_qubo.errors import QuboError
+from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem, Program, Solution
@@ -42,6 +42,8 @@ def search(problem: Problem, options: Options, monitor: Monitor, report: Callabl
         program = prepare(problem, options, monitor)
     except Infeasible as error:
         return without_solution(infeasible(error), options)
+    except Stopped as error:
+        return Outcome(Status.UNKNOWN, None, (str(error),))
     ledger = Ledger(problem, program, options, monitor, report)
     with monitor.phase("solve"):
         if program.free_variables():

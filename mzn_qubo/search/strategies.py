@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 
 from mzn_qubo import presolve
+from mzn_qubo.errors import Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import AnyOf, Cumulative, Infeasible
@@ -38,6 +39,8 @@ def probe(ledger: Ledger, options: Options, monitor: Monitor, limit: int, rounds
             program = presolve.bounded(ledger.program, limit, options, monitor)
     except Infeasible:
         ledger.refute(limit)
+        return
+    except Stopped:
         return
     with closing(Attempt(program, ledger, options, monitor)) as attempt:
         while attempt.rounds < rounds and ledger.upper > limit >= ledger.lower:

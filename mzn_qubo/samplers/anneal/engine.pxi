@@ -19,12 +19,12 @@ cdef class Arena:
         self.blocks = []
 
     cdef void* take(self, size_t count, size_t size) except NULL:
-        # The padding keeps two threads' blocks off one cache line.
-        cdef void* block = calloc(count * size + 64, 1)
+        # Each starts a cache line, and shares none with another thread's.
+        cdef void* block = calloc(count * size + 128, 1)
         if block == NULL:
             raise MemoryError()
         self.blocks.append(<size_t>block)
-        return block
+        return <void*>((<uintptr_t>block + 63) & ~<uintptr_t>63)
 
     cdef int* ints(self, values) except NULL:
         cdef int* block = <int*>self.take(len(values), sizeof(int))

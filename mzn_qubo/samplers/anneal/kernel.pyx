@@ -7,7 +7,7 @@ given in work and never in time, so that one seed gives one sequence of states.
 """
 
 from libc.math cimport fabs, floor, ceil, log, pow, sqrt
-from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint64_t, uintptr_t
 from libc.stdlib cimport abort, calloc, free, realloc
 from libc.string cimport memcpy, memset
 

@@ -3,10 +3,14 @@
 cdef dict KINDS = {
     kind.__name__: kind()
     for kind in (
-        Sum, ShortSum, AtMost, Equal, IsAtMost, IsEqual, IsUnequal, Indicator, AnyOf, Product, Quotient, Extremum, Element,
-        Lookup, Tuples, Nogoods, SparseDistinct, Distinct, Circuit, Cumulative,
+        Sum, ShortSum, AtMost, Equal, IsAtMost, IsEqual, IsUnequal, Indicator, AnyOf, Product, Quotient, Extremum,
+        Element, Lookup, Tuples, Nogoods, SparseDistinct, Distinct, Circuit, Cumulative,
     )
 }
+
+
+cdef inline bint watches(Node* node) noexcept:
+    return node.hearing == WATCH or node.hearing == FLIP_WATCH
 
 
 cdef class Network(Engine):
@@ -23,9 +27,10 @@ cdef class Network(Engine):
         s.seed = seed
         s.allowance = 1e300
         self.add_registers(layout.domains, layout.domain_starts, layout.intervals)
-        self.add_nodes(layout.nodes, layout.units, layout.registers, layout.data, [KINDS[name] for name in layout.kinds])
-        self.add_listeners()
+        kinds = [KINDS[name] for name in layout.kinds]
+        self.add_nodes(layout.nodes, layout.units, layout.registers, layout.data, kinds)
         self.add_watchers()
+        self.add_listeners()
         self.add_families(layout.families)
         self.best_values = <int64_t*>self.arena.take(s.register_count, sizeof(int64_t))
 
@@ -101,16 +106,16 @@ cdef class Network(Engine):
             listener += counts[i]
         for i in range(s.node_count):
             node = &s.nodes[i]
-            if node.hearing == DEAF or node.hearing == WATCH:
+            if node.hearing == DEAF or watches(node):
                 continue
             for j in range(node.size):
                 r = &s.registers[node.registers[j]]
                 listener = r.listeners_end
                 r.listeners_end += 1
                 listener.node, listener.hearing = node, node.hearing
-                listener.slot = node.target if node.hearing == FOLLOW else j
-                if ADD <= node.hearing <= ADD_MEET or node.hearing == FOLLOW:
-                    listener.coefficient = node.data[j]
+                listener.slot = node.target if node.depth else j
+                listener.coefficient = (<Kind>node.kind).coefficient(node, j)
+                r.only_counted = listener == r.listeners and node.hearing == COUNT and r.watch_starts == NULL
 
     cdef add_watchers(self):
         """A counting sort of each register's watchers by the value that they watch."""
@@ -120,7 +125,7 @@ cdef class Network(Engine):
         cdef int i, j
         for i in range(s.node_count):
             node = &s.nodes[i]
-            if node.hearing == WATCH:
+            if watches(node):
                 r = &s.registers[node.registers[0]]
                 if r.watch_starts == NULL:
                     r.watch_starts = <int*>self.arena.take(r.high - r.low + 2, sizeof(int))
@@ -130,13 +135,13 @@ cdef class Network(Engine):
             if r.watch_starts != NULL:
                 for j in range(r.high - r.low + 1):
                     r.watch_starts[j + 1] += r.watch_starts[j]
-                r.watchers = <Node**>self.arena.take(r.watch_starts[r.high - r.low + 1], sizeof(Node*))
+                r.watchers = <Watcher*>self.arena.take(r.watch_starts[r.high - r.low + 1], sizeof(Watcher))
         for i in range(s.node_count):
             node = &s.nodes[i]
-            if node.hearing == WATCH:
+            if watches(node):
                 r = &s.registers[node.registers[0]]
                 r.watch_starts[node.constant - r.low] -= 1
-                r.watchers[r.watch_starts[node.constant - r.low]] = node
+                r.watchers[r.watch_starts[node.constant - r.low]] = Watcher(node, node.target if node.depth else -1)
 
     cdef add_families(self, families):
         cdef State* s = &self.state

@@ -1,15 +1,19 @@
 # A move assigns free registers, propagates, and is then committed or undone.
 
+cdef void lengthen_trail(State* s) noexcept nogil:
+    s.trail_room = 2 * s.trail_room + 4096
+    s.trail = <Saved*>realloc(s.trail, s.trail_room * sizeof(Saved))
+    if s.trail == NULL:
+        abort()
+
+
 cdef inline void store(State* s, int64_t* address, int64_t value) noexcept nogil:
     """Write so that `undo` can take it back."""
-    if s.trail_size == s.trail_room:
-        s.trail_room = 2 * s.trail_room + 4096
-        s.trail = <Saved*>realloc(s.trail, s.trail_room * sizeof(Saved))
-        if s.trail == NULL:
-            abort()
-    s.trail[s.trail_size].address = address
-    s.trail[s.trail_size].value = address[0]
-    s.trail_size += 1
+    cdef int64_t size = s.trail_size
+    if size == s.trail_room:
+        lengthen_trail(s)
+    s.trail[size] = Saved(address, address[0])
+    s.trail_size = size + 1
     address[0] = value
 
 
@@ -33,21 +37,31 @@ cdef inline void wake(State* s, Node* node) noexcept nogil:
     s.first_word = min(s.first_word, word)
 
 
-cdef inline void wake_watchers(State* s, Register* r, int64_t value) noexcept nogil:
+cdef inline int64_t distance(int64_t a, int64_t b) noexcept nogil:
+    return a - b if a > b else b - a
+
+
+cdef inline void settle(State* s, Node* node, int64_t violation) noexcept nogil:
+    s.rise += node.weight * <double>(violation - node.violation)
+    node.violation = violation
+
+
+cdef inline void flip(State* s, int register) noexcept nogil:
+    write(s, register, s.registers[register].value ^ 1)
+
+
+cdef void tell_watchers(State* s, Register* r, int64_t value) noexcept nogil:
     cdef int i
     for i in range(r.watch_starts[value - r.low], r.watch_starts[value - r.low + 1]):
-        touch(s, r.watchers[i])
-        wake(s, r.watchers[i])
+        if r.watchers[i].target >= 0:
+            flip(s, r.watchers[i].target)
+        else:
+            touch(s, r.watchers[i].node)
+            wake(s, r.watchers[i].node)
 
 
-cdef void write(State* s, int register, int64_t new) noexcept nogil:
-    """Change a register and tell its listeners."""
-    cdef Register* r = &s.registers[register]
-    cdef int64_t old = r.value, before
-    cdef Listener* listener = r.listeners
-    cdef Listener* end = r.listeners_end
-    cdef Node* node
-    cdef Hearing hearing
+cdef inline int64_t replace_value(State* s, Register* r, int register, int64_t new) noexcept nogil:
+    cdef int64_t old = r.value
     if r.stamp != s.stamp:
         r.stamp = s.stamp
         r.old_value = old
@@ -55,35 +69,72 @@ cdef void write(State* s, int register, int64_t new) noexcept nogil:
         s.changed_count += 1
     r.value = new
     s.objective += r.cost * (new - old)
+    return old
+
+
+cdef inline void recount_pairs(State* s, Listener* listener, int64_t old, int64_t new) noexcept nogil:
+    cdef int64_t* holders = <int64_t*><uintptr_t>listener.coefficient
+    cdef int64_t left = holders[old] - 1, joined = holders[new]
+    cdef Node* node = listener.node
+    touch(s, node)
+    store(s, holders + old, left)
+    store(s, holders + new, joined + 1)
+    node.total += joined - left
+    settle(s, node, node.total)
+
+
+cdef inline void follow(State* s, int register, int64_t change) noexcept nogil:
+    """As `write`, with no call where only an all-different listens, which is so for most short sums."""
+    cdef Register* r = &s.registers[register]
+    cdef int64_t new = r.value + change
+    if r.only_counted:
+        s.work += 1
+        recount_pairs(s, r.listeners, replace_value(s, r, register, new), new)
+    else:
+        write(s, register, new)
+
+
+cdef void write(State* s, int register, int64_t new) noexcept nogil:
+    """Change a register and tell its listeners."""
+    cdef Register* r = &s.registers[register]
+    cdef int64_t old = replace_value(s, r, register, new), before, after
+    cdef Listener* listener = r.listeners
+    cdef Listener* end = r.listeners_end
+    cdef Node* node
+    cdef Hearing hearing
     s.work += 2 + (end - listener)
     if r.watch_starts != NULL:
-        wake_watchers(s, r, old)
-        wake_watchers(s, r, new)
+        tell_watchers(s, r, old)
+        tell_watchers(s, r, new)
     while listener != end:
         node, hearing = listener.node, listener.hearing
-        if hearing == SELECTED:
-            if listener.slot == 0 or listener.slot == node.total:
-                touch(s, node)
-                wake(s, node)
-        elif hearing == FOLLOW:
-            write(s, listener.slot, s.registers[listener.slot].value + listener.coefficient * (new - old))
-        else:
+        if hearing == FOLLOW:
+            follow(s, listener.slot, listener.coefficient * (new - old))
+        elif hearing == COUNT:
+            recount_pairs(s, listener, old, new)
+        elif hearing <= ADD_MEET:
             touch(s, node)
-            if hearing == WAKE:
+            before = node.total
+            after = node.total = before + listener.coefficient * (new - old)
+            if hearing == EXCESS:
+                settle(s, node, max(0, after - node.constant))
+            elif hearing == DISTANCE:
+                settle(s, node, distance(after, node.constant))
+            elif hearing == ADD:
                 wake(s, node)
-            elif hearing == CALL:
-                if (<Kind>node.kind).hear(s, node, listener.slot, old, new):
+            elif (
+                (before > node.constant) != (after > node.constant)
+                if hearing == FLIP_CROSS or hearing == ADD_CROSS
+                else before == node.constant or after == node.constant
+            ):
+                if hearing < ADD:
+                    flip(s, listener.slot)
+                else:
                     wake(s, node)
-            else:
-                before = node.total
-                node.total += listener.coefficient * (new - old)
-                if (
-                    hearing == ADD
-                    or (hearing == ADD_EXCESS and max(before, node.total) > node.constant)
-                    or (hearing == ADD_CROSS and (before > node.constant) != (node.total > node.constant))
-                    or (hearing == ADD_MEET and (before == node.constant or node.total == node.constant))
-                ):
-                    wake(s, node)
+        elif hearing != SELECTED or listener.slot == 0 or listener.slot == node.total:
+            touch(s, node)
+            if hearing != CALL or (<Kind>node.kind).hear(s, node, listener.slot, old, new):
+                wake(s, node)
         listener += 1
 
 
@@ -97,10 +148,6 @@ cdef void assign(State* s, int register, int64_t value) noexcept nogil:
             store(s, &r.holders[r.value - r.lowest_held], -1)
         store(s, &r.holders[value - r.lowest_held], r.slot)
     write(s, register, value)
-
-
-cdef inline int64_t distance(int64_t a, int64_t b) noexcept nogil:
-    return a - b if a > b else b - a
 
 
 cdef void propagate(State* s) noexcept nogil:
@@ -125,9 +172,7 @@ cdef void propagate(State* s) noexcept nogil:
                 if taken != s.registers[node.target].value:
                     write(s, node.target, taken)
                 value = distance(value, taken)
-            if value != node.violation:
-                s.rise += node.weight * <double>(value - node.violation)
-                node.violation = value
+            settle(s, node, value)
             node = node.next_queued
     s.first_word = s.last_word + 1
 
@@ -154,7 +199,7 @@ cdef void undo(State* s) noexcept nogil:
     for i in range(s.trail_size - 1, -1, -1):
         s.trail[i].address[0] = s.trail[i].value
     s.objective = s.old_objective
-    s.work += s.trail_size
+    s.work += s.trail_size >> 1
     begin_move(s)
 
 

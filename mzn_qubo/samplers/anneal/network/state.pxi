@@ -1,30 +1,42 @@
 # The registers and penalties of a QUBO, as a network through which a change spreads.
 
 cdef enum Hearing:  # How a node takes the news that one of its registers has changed.
-    WAKE        # It is evaluated afresh.
-    ADD         # Its total is updated, then it is evaluated.
-    ADD_EXCESS  # Likewise, but only when the total is or was above the constant.
-    ADD_CROSS   # Likewise, but only when the total crosses the constant.
+    # These are settled at once.
+    FOLLOW      # It is a short sum that always fits its target.
+    COUNT       # It counts the equal pairs, from the holders of each value.
+    EXCESS      # Its violation is its total's excess over the constant.
+    DISTANCE    # Its violation is its total's distance from the constant.
+    FLIP_CROSS  # Its target flips when its total crosses the constant.
+    FLIP_MEET   # Its target flips when its total meets or leaves the constant.
+    FLIP_WATCH  # Its target flips when its one register takes or leaves the value `constant`.
+    # These wait in the queue, to be evaluated after the nodes that define their registers.
+    ADD         # Its total is updated, and it wakes.
+    ADD_CROSS   # Likewise, but it wakes only when the total crosses the constant.
     ADD_MEET    # Likewise, but only when the total meets or leaves the constant.
-    SELECTED    # It wakes for its index, and for the item in slot `total`.
     WATCH       # It wakes when its one register takes or leaves the value `constant`.
-    FOLLOW      # It is a short sum that always fits its target, which is written at once.
+    WAKE        # It always wakes.
+    SELECTED    # It wakes for its index, and for the item in slot `total`.
     CALL        # Its kind's `hear` decides.
     DEAF        # The moves keep it satisfied.
 
 
-cdef struct Node:  # A penalty, or the definition of a register.
+cdef enum:
+    DEEPEST = 3  # Writing a target at once is recursive, and may repeat work, so a chain of that is cut here.
+
+
+cdef struct Node:  # A penalty, or the definition of a register. What a move reads most comes first.
     int64_t total  # What its kind keeps up to date, such as the value of a sum.
     int64_t constant
     int64_t violation
     int64_t stamp  # The move that saved the next two.
     int64_t old_total
     int64_t old_violation
-    Node* next_queued
-    int level
-    bint queued
-    void* kind
     double weight
+    int level
+    int8_t queued
+    int8_t depth  # The length of the chain of targets written at once that ends with its own.
+    Node* next_queued
+    void* kind
     int target  # The register that it defines, or -1.
     int size
     const int* registers
@@ -37,9 +49,14 @@ cdef struct Node:  # A penalty, or the definition of a register.
 
 cdef struct Listener:
     Node* node
-    int64_t coefficient
-    int slot  # For FOLLOW, the node's target.
+    int64_t coefficient  # For COUNT, the address at which the holders of the value 0 would be counted.
+    int slot  # For a node that writes its target at once, the target.
     Hearing hearing
+
+
+cdef struct Watcher:
+    Node* node
+    int target  # -1 unless it flips at once.
 
 
 cdef struct Register:
@@ -50,7 +67,7 @@ cdef struct Register:
     Listener* listeners
     Listener* listeners_end
     int* watch_starts  # By value - low, into `watchers`; NULL if nothing watches it.
-    Node** watchers
+    Watcher* watchers
     int64_t low
     int64_t high
     int64_t size
@@ -61,6 +78,7 @@ cdef struct Register:
     int64_t* holders  # Its family's, if that is a permutation or a circuit.
     int64_t lowest_held
     int slot  # In its family.
+    bint only_counted  # Its one listener's hearing is COUNT.
 
 
 cdef enum Shape:
@@ -128,7 +146,14 @@ cdef class Kind:
 
     cdef Hearing hearing
 
+    def __cinit__(self):
+        self.hearing = WAKE
+
     cdef int prepare(self, State* s, Node* node, Arena arena) except -1:
+        return 0
+
+    cdef int64_t coefficient(self, Node* node, int slot) noexcept nogil:
+        """What its listener on one of its registers holds."""
         return 0
 
     cdef void reset(self, State* s, Node* node) noexcept nogil:

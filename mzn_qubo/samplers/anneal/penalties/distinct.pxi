@@ -74,7 +74,12 @@ cdef class Distinct(SparseDistinct):
 
     cdef int prepare(self, State* s, Node* node, Arena arena) except -1:
         node.memory = arena.take(node.data[node.constant + 1], sizeof(int64_t))
+        if not node.constant and node.hearing != DEAF:
+            node.hearing = COUNT
         return 0
+
+    cdef int64_t coefficient(self, Node* node, int slot) noexcept nogil:
+        return <int64_t>(<uintptr_t>node.memory - <uintptr_t>node.data[node.constant] * sizeof(int64_t))
 
     cdef inline int64_t* count(self, Node* node, int64_t value) noexcept nogil:
         return <int64_t*>node.memory + (value - node.data[node.constant])

@@ -42,11 +42,30 @@ cdef bint aim_sum(
     return False
 
 
+cdef void hasten(State* s, Node* node, Hearing hearing) noexcept:
+    """Let a definition write its target at once, unless it would end too long a chain of such."""
+    cdef int i, depth = 0
+    for i in range(node.size):
+        if s.registers[node.registers[i]].definition != NULL:
+            depth = max(depth, s.registers[node.registers[i]].definition.depth)
+    if depth < DEEPEST:
+        node.hearing, node.depth = hearing, depth + 1
+
+
+cdef void hasten_truth(State* s, Node* node, Hearing hearing) noexcept:
+    """A target that may be either 0 or 1 always equals its comparison, so a change of that flips it."""
+    if node.target >= 0 and allows(&s.registers[node.target], 0) and allows(&s.registers[node.target], 1):
+        hasten(s, node, hearing)
+
+
 cdef class Sum(Kind):
     """target = constant + the sum."""
 
     def __cinit__(self):
         self.hearing = ADD
+
+    cdef int64_t coefficient(self, Node* node, int slot) noexcept nogil:
+        return node.data[slot]
 
     cdef void reset(self, State* s, Node* node) noexcept nogil:
         node.total = weighted_sum(s, node.registers, node.data, node.size)
@@ -59,16 +78,10 @@ cdef class Sum(Kind):
 
 
 cdef class ShortSum(Sum):
-    """Keeps no total, since its target always equals it."""
-
-    def __cinit__(self):
-        self.hearing = FOLLOW
+    """Its target always equals it, so it need keep no total."""
 
     cdef int prepare(self, State* s, Node* node, Arena arena) except -1:
-        cdef int i
-        for i in range(node.size):  # Following is recursive, so a chain of them must be cut.
-            if s.registers[node.registers[i]].definition and s.registers[node.registers[i]].definition.hearing == FOLLOW:
-                node.hearing = ADD
+        hasten(s, node, FOLLOW)
         return 0
 
     cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
@@ -95,7 +108,7 @@ cdef class AtMost(Sum):
     """sum <= constant: with its slack at the best value, the penalty is the square of the excess."""
 
     def __cinit__(self):
-        self.hearing = ADD_EXCESS
+        self.hearing = EXCESS
 
     cdef int64_t value(self, State* s, Node* node) noexcept nogil:
         return max(0, node.total - node.constant)
@@ -105,6 +118,9 @@ cdef class AtMost(Sum):
 
 
 cdef class Equal(Sum):
+    def __cinit__(self):
+        self.hearing = DISTANCE
+
     cdef int64_t value(self, State* s, Node* node) noexcept nogil:
         return distance(node.total, node.constant)
 
@@ -115,6 +131,10 @@ cdef class Equal(Sum):
 cdef class IsAtMost(Sum):
     def __cinit__(self):
         self.hearing = ADD_CROSS
+
+    cdef int prepare(self, State* s, Node* node, Arena arena) except -1:
+        hasten_truth(s, node, FLIP_CROSS)
+        return 0
 
     cdef int64_t value(self, State* s, Node* node) noexcept nogil:
         return node.total <= node.constant
@@ -130,6 +150,10 @@ cdef class IsEqual(Sum):
 
     def __cinit__(self):
         self.hearing = ADD_MEET
+
+    cdef int prepare(self, State* s, Node* node, Arena arena) except -1:
+        hasten_truth(s, node, FLIP_MEET)
+        return 0
 
     cdef int64_t value(self, State* s, Node* node) noexcept nogil:
         return node.total == node.constant
@@ -150,6 +174,10 @@ cdef class Indicator(Kind):
 
     def __cinit__(self):
         self.hearing = WATCH
+
+    cdef int prepare(self, State* s, Node* node, Arena arena) except -1:
+        hasten_truth(s, node, FLIP_WATCH)
+        return 0
 
     cdef int64_t value(self, State* s, Node* node) noexcept nogil:
         return (s.registers[node.registers[0]].value == node.constant) != node.data[0]
