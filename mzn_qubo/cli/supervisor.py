@@ -11,6 +11,7 @@ import os
 import select
 import signal
 import stat
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -31,6 +32,7 @@ _GRACE = 0.05
 _CHECKING_GRACE = 0.5  # At the time limit, to check the sampler's last solution.
 _REMOTE_GRACE = 3.0  # To cancel queued problems, once everything is printed.
 _REDRAW = 0.1
+_SWITCH = 0.0002  # While printing. After each system call, a busy worker would keep the GIL for 5 ms.
 
 _STACK_BYTES = 64 << 20  # A thread gets as little as 128 kB by default.
 
@@ -58,6 +60,7 @@ class Supervisor:
         worker = threading.Thread(target=self._work, args=(load,), daemon=True)
         worker.start()
         self._watch(worker)
+        sys.setswitchinterval(_SWITCH)
         try:
             status = self._conclude()
         except BrokenPipeError:

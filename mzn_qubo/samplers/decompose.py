@@ -13,7 +13,6 @@ from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix import Matrix
 from mzn_qubo.samplers import open_backend
 from mzn_qubo.samplers.backend import Backend, Halted, Reads, Shape, tally
-from mzn_qubo.samplers.landscape import descend
 
 SUB_SIZE = 50
 """Bits in a part. A clique of this size has chains of about six qubits on Pegasus."""
@@ -28,7 +27,7 @@ class Decomposer(Backend):
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         super().__init__(name, options, monitor)
         if find_spec("hybrid") is None:
-            raise QuboError("--sampler decompose needs dwave-hybrid.\nInstall it: pip install 'mzn-qubo[hybrid]'")
+            raise QuboError("--sampler decompose needs dwave-hybrid.\nInstall it: pip install dwave-hybrid")
         self.inner = open_backend(options.sub_sampler, options, monitor)
         self.remote, self.patience = self.inner.remote, self.inner.patience
         self.generator = np.random.default_rng(self.seed())
@@ -49,7 +48,7 @@ class Decomposer(Backend):
         workflow = Workflow(matrix, self.size, self.inner, self.generator)
         known = self.best if start is None else start
         if known is None:
-            known = descend(workflow.bqm, self.generator.integers(2, size=(1, matrix.bits), dtype=np.int8))
+            known = workflow.descended(self.generator.integers(2, size=(1, matrix.bits), dtype=np.int8))
         state = workflow.shaken(known) if self.stuck else known
         states = []
         for _ in range(math.ceil(effort * np.clip(matrix.bits / self.size, *PARTS))):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 
 import numpy as np
@@ -88,11 +88,11 @@ class FlatSampler(Sampler):
         """Let the weights settle under neal, which is free. Its reads are thrown away."""
         from mzn_qubo.samplers.local import Neal
 
-        neal = Neal("neal", replace(self.options, sampler_params={}, reads=None), self.monitor)
-        neal.prepare(Shape(self.qubo.bits, *self.qubo.couplings()))
-        for _ in range(REHEARSALS):
-            if self.backend.halted() or not self.adapt(neal.draw(self.matrix, 1.0, None)):
-                return
+        with closing(Neal("neal", replace(self.options, sampler_params={}, reads=None), self.monitor)) as neal:
+            neal.prepare(Shape(self.qubo.bits, *self.qubo.couplings()))
+            for _ in range(REHEARSALS):
+                if self.backend.halted() or not self.adapt(neal.draw(self.matrix, 1.0, None)):
+                    return
 
     def adapt(self, reads: Reads) -> bool:
         changed = self.adaptive.update(reads)

@@ -12,13 +12,13 @@ from collections.abc import Callable
 from functools import cache, reduce
 from importlib import import_module
 from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
 
 from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix import Matrix
 from mzn_qubo.samplers.backend import Backend, Reads, Shape, reads_of
-from mzn_qubo.samplers.worker import Worker
+from mzn_qubo.samplers.host import Host
 
 T = TypeVar("T")
 
@@ -28,18 +28,13 @@ SWEEPS = 100
 MOST_KEPT = 10_000
 """Of a round's reads, the lowest: an exhaustive solver returns every state."""
 
-# A strategy opens a sampler for each bound. The process that one leaves idle serves the next, until the run is gone.
-_IDLE: WeakKeyDictionary[Monitor, Worker] = WeakKeyDictionary()
-
 
 class Foreign(Backend):
-    worker: Worker | None = None
-    busy = False
+    def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
+        super().__init__(name, options, monitor)
+        self.host = Host(self)
 
     def prepare(self, shape: Shape) -> None:
-        # A class of the running script cannot be imported anywhere else.
-        if not self.name.startswith("__main__:"):
-            self.worker = _IDLE.pop(self.monitor, None) or Worker(f"the sampler {self.name}")
         self.known = self.call(_parameters, self.name)
         self.accept_only(self.known)
 
@@ -51,19 +46,12 @@ class Foreign(Backend):
         return self.call(_sample, self.name, matrix, settings | self.parameters)
 
     def call(self, function: Callable[..., T], *arguments: object) -> T:
-        if self.worker is None:
-            return function(*arguments)
-        self.busy = True
-        result = self.worker.call(self.halted, function, *arguments)
-        self.busy = False
-        return result
+        # A class of the running script cannot be imported anywhere else.
+        return function(*arguments) if self.name.startswith("__main__:") else self.host.call(function, *arguments)
 
     def close(self) -> None:
         super().close()
-        if self.worker and (self.busy or self.monitor.stopped()):
-            self.worker.close()
-        elif self.worker:
-            _IDLE[self.monitor] = self.worker
+        self.host.close()
 
 
 @cache

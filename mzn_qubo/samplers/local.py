@@ -10,8 +10,11 @@ import numpy as np
 from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler, TabuSampler
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix import Matrix
 from mzn_qubo.samplers.backend import Backend, Reads, Shape, reads_of
+from mzn_qubo.samplers.host import LARGE, Host
 from mzn_qubo.samplers.landscape import beta_range, descend
 
 FIRST_WORK = 600_000
@@ -24,17 +27,33 @@ TABU_BITS = 5_000
 
 
 class Local(Backend):
+    """A large matrix goes to a twin of this backend in a child process, which draws the same reads."""
+
     kind: Any
     undeclared: tuple[str, ...] = ()
     """Parameters that the sampler takes, and leaves out of its `parameters`."""
 
-    def prepare(self, shape: Shape) -> None:
+    def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
+        super().__init__(name, options, monitor)
         self.sampler = self.kind()
+        self.host = Host(self)
+        self.hosted = False
+
+    def prepare(self, shape: Shape) -> None:
+        self.check(shape.bits)
+        self.hosted = self.size(shape) > LARGE
+        if self.hosted:
+            self.host.call(_open_twin, type(self), self.name, self.options, self.monitor.deadline)
+
+    def size(self, shape: Shape) -> int:
+        return shape.bits + len(shape.rows)
+
+    def check(self, bits: int) -> None:
         self.accept_only({*self.sampler.parameters, *self.undeclared} - {"interrupt_function"})
-        if self.count("num_reads", 1) * shape.bits > MOST_CELLS:
+        if self.count("num_reads", 1) * bits > MOST_CELLS:
             raise QuboError(
-                f"{self.count('num_reads', 1):,} reads of {shape.bits:,} bits are too many for one round. "
-                f"Give --reads {MOST_CELLS // shape.bits} or fewer: a longer time limit brings more rounds."
+                f"{self.count('num_reads', 1):,} reads of {bits:,} bits are too many for one round. "
+                f"Give --reads {MOST_CELLS // bits} or fewer: a longer time limit brings more rounds."
             )
 
     @abstractmethod
@@ -42,6 +61,11 @@ class Local(Backend):
         """Our choice of parameters. The user's replace them."""
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        if self.hosted:
+            return self.host.call(_draw_from_twin, matrix, effort, start)
+        return self.draw_here(matrix, effort, start)
+
+    def draw_here(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
         bqm = matrix.to_bqm()
         settings = self.settings(matrix, bqm, effort, start)
         if start is not None:
@@ -55,6 +79,23 @@ class Local(Backend):
                 raise
             raise QuboError(f"{self.name} refused its parameters: {error}\nCorrect --sampler-params.") from None
 
+    def close(self) -> None:
+        super().close()
+        self.host.close()
+
+
+_twin: Local
+
+
+def _open_twin(kind: type[Local], name: str, options: Options, deadline: float) -> None:
+    global _twin
+    _twin = kind(name, options, Monitor())
+    _twin.monitor.deadline = deadline  # Processes share the monotonic clock.
+
+
+def _draw_from_twin(matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+    return _twin.draw_here(matrix, effort, start)
+
 
 class Neal(Local):
     """Simulated annealing. More effort goes first to longer anneals, between temperatures set by the last reads."""
@@ -64,8 +105,8 @@ class Neal(Local):
     """Its sweeps in the time of one of neal's."""
     minima: Reads | None = None
 
-    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        reads = super().draw(matrix, effort, start)
+    def draw_here(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        reads = super().draw_here(matrix, effort, start)
         self.minima = None if self.options.sampler == "decompose" else reads[:4]  # Its next part is unrelated.
         return reads
 
@@ -112,11 +153,14 @@ class Tabu(Local):
     work = 1_000_000
     """Flips weighed in a first round."""
 
-    def prepare(self, shape: Shape) -> None:
-        super().prepare(shape)
-        if shape.bits > TABU_BITS:
+    def size(self, shape: Shape) -> int:
+        return max(super().size(shape), shape.bits**2 // 8)
+
+    def check(self, bits: int) -> None:
+        super().check(bits)
+        if bits > TABU_BITS:
             raise QuboError(
-                f"tabu needs a dense matrix, and {shape.bits:,} bits are too many for one (limit {TABU_BITS:,}).\n"
+                f"tabu needs a dense matrix, and {bits:,} bits are too many for one (limit {TABU_BITS:,}).\n"
                 "Use --sampler neal, or --sampler decompose, which gives tabu a part at a time."
             )
 

@@ -15,7 +15,7 @@ DECODING_WORK = 10_000
 
 def unbroken(energies: NDArray[np.float64]) -> NDArray[np.bool_]:
     """Which reads have every penalty at zero."""
-    return np.less(np.abs(energies).max(axis=1, initial=0), 1e-6)
+    return np.asarray(np.abs(energies).max(axis=1, initial=0) < 1e-6)
 
 
 def select(qubo: Qubo, reads: Reads, weights: NDArray[np.float64], every: bool) -> list[tuple[Sample, int]]:

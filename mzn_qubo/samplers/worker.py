@@ -55,7 +55,7 @@ class Worker:
 
     def _exchange(self, request: object) -> Any:
         assert self.process.stdin and self.process.stdout
-        pickle.dump(request, self.process.stdin)
+        pickle.dump(request, self.process.stdin, protocol=5)  # Which writes arrays without copying them.
         self.process.stdin.flush()
         return pickle.load(self.process.stdout)
 

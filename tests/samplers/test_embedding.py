@@ -88,7 +88,9 @@ def test_nothing_fits_in_no_qubits():
     draw(Fit(SMALL, 0, {}, ""), Figure())
 
 
-@pytest.mark.parametrize(("linear", "warned"), [([0, 0], False), ([1, -100], False), ([1, -5000], True), ([4999, 5000], True)])
+@pytest.mark.parametrize(
+    ("linear", "warned"), [([0, 0], False), ([1, -100], False), ([1, -5000], True), ([4999, 5000], True)]
+)
 def test_a_wide_range_of_coefficients_is_warned_of(linear, warned):
     nothing = np.zeros(0, np.int32)
     warning = precision_warning(Matrix(np.array(linear, float), nothing, nothing, np.zeros(0), 0))

@@ -45,7 +45,7 @@ def test_a_run_keeps_one_process_which_ends_with_it_and_a_seed_repeats():
         path = "dwave.samplers:SimulatedAnnealingSampler"
         with closing(sampler_of(queens(8), monitor, sampler=path, seed=2**64 - 1, reads=3)) as sampler:
             found.append(sampler.sample())
-            pids.add(sampler.backend.worker.process.pid)
+            pids.add(sampler.backend.host.worker.process.pid)
     assert found[0] == found[1]
     assert monitor.statistics["reads"] == 6
     (pid,) = pids

@@ -12,7 +12,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Program, Sum
 from mzn_qubo.qubo import encode
 from mzn_qubo.qubo.matrix import Matrix
-from mzn_qubo.samplers import decompose, landscape, local, selection
+from mzn_qubo.samplers import decompose, landscape, local, selection, workflow
 from tests.random_programs import normal_program, solutions
 from tests.samplers.models import BEST_LOAD, KNAPSACK, WORTHS, qubo_of, queens, sampler_of, solve
 
@@ -172,6 +172,27 @@ def test_a_round_that_cannot_be_interrupted_is_abandoned(monkeypatch):
     assert (run.error, run.outcome.status.value) == (None, "UNKNOWN")
 
 
+def test_a_large_matrix_is_sampled_in_another_process_to_the_same_effect(monkeypatch):
+    def three_rounds(name, monitor):
+        return rounds(sampler_of(KNAPSACK, monitor, sampler=name, seed=4), 3)
+
+    names, monitor = ("neal", "tabu", "sqa"), Monitor()
+    here = [three_rounds(name, Monitor()) for name in names]
+    monkeypatch.setattr(local, "LARGE", 0)
+    monkeypatch.setattr(Matrix, "to_bqm", None)
+    assert [three_rounds(name, monitor) for name in names] == here
+
+
+def test_decompose_needs_no_bqm_of_the_whole_to_rate_and_descend():
+    matrix, generator = qubo_of(queens(6)).expand(), np.random.default_rng(2)
+    steps = workflow.Workflow(matrix, 5, None, generator)
+    reads, order = generator.integers(2, size=(4, matrix.bits), dtype=np.int8), generator.permutation(matrix.bits)
+    assert steps.problem.energies((reads[:, order], order.tolist())) == pytest.approx(matrix.energies(reads))
+    lowest = steps.descended(reads[:1])
+    assert matrix.energies(lowest) < matrix.energies(reads[:1])
+    assert landscape.flip_costs(matrix, lowest[0]).min() >= 0
+
+
 @pytest.mark.parametrize("name", [*LOCAL, "dimod:ExactSolver"])
 def test_no_bits(name):
     program, options = Program(), Options(sampler=name)
@@ -196,7 +217,7 @@ def test_without_the_extension_neal_stands_in_and_says_so(monkeypatch):
 
 def test_decompose_names_its_extra(monkeypatch):
     monkeypatch.setattr(decompose, "find_spec", lambda _: None)
-    assert "mzn-qubo[hybrid]" in str(solve(queens(4), sampler="decompose").error)
+    assert "pip install dwave-hybrid" in str(solve(queens(4), sampler="decompose").error)
 
 
 def test_decompose_sends_parts_no_larger_than_asked(calls):

@@ -73,4 +73,4 @@ def precision_warning(matrix: Matrix, objective: Matrix | None = None) -> str | 
 
 def _sizes(matrix: Matrix) -> NDArray[np.float64]:
     sizes = np.abs(np.concatenate([matrix.linear, matrix.quadratic]))
-    return sizes[sizes > 0]
+    return np.asarray(sizes[sizes > 0])

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import io
 import math
 from functools import partial
-from typing import Any
 
+import dimod
 import numpy as np
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix import Matrix
 from mzn_qubo.samplers.backend import Reads, Shape, reads_of
+from mzn_qubo.samplers.host import LARGE, Host
 from mzn_qubo.samplers.remote.failures import explained
 from mzn_qubo.samplers.remote.service import Service
 
@@ -26,6 +30,10 @@ class Leap(Service):
     default_budget = 10.0
     patience = 1
 
+    def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
+        super().__init__(name, options, monitor)
+        self.host = Host(self)
+
     def prepare(self, shape: Shape) -> None:
         self.connect()
         self.asked = self.parameters.pop("time_limit", None)
@@ -38,26 +46,27 @@ class Leap(Service):
                 )
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        bqm = matrix.to_bqm()
-        seconds = self.time_limit(bqm, effort)
+        seconds = self.time_limit(matrix.bits, effort)
         if seconds is None:
             return np.zeros((0, matrix.bits), np.int8)
         solver = self.sampler.solver
-        with bqm.to_file(version=2) as file:
-            upload = explained(lambda: solver.upload_bqm(file).result())
+        large = matrix.bits + len(matrix.rows) > LARGE
+        file = io.BytesIO(self.host.call(_serialised, matrix) if large else _serialised(matrix))
+        upload = explained(lambda: solver.upload_bqm(file).result())
         send = partial(solver.sample_bqm, upload, time_limit=seconds, **self.parameters)
-        answer = self.solve(send, seconds, lambda future: future.sampleset.info.get("charge_time"))
-        return explained(lambda: reads_of(answer.sampleset, matrix.bits))
+        # Not `future.sampleset`, which fails if one of Ocean's own threads is decoding the answer just then.
+        answer = self.solve(send, seconds, lambda future: future.result()["sampleset"].info.get("charge_time"))
+        return explained(lambda: reads_of(answer.result()["sampleset"], matrix.bits))
 
-    def time_limit(self, bqm: Any, effort: float) -> float | None:
+    def time_limit(self, bits: int, effort: float) -> float | None:
         """Seconds for the next problem, or None if it cannot be paid for or could not be back in time."""
-        name, least = self.sampler.solver.name, float(self.sampler.min_time_limit(bqm))
+        name, least = self.sampler.solver.name, float(self.sampler.min_time_limit(dimod.BQM(bits, "BINARY")))
         most = 3600 * float(self.sampler.properties.get("maximum_time_limit_hrs", math.inf))
         if self.asked is not None:
             if not (isinstance(self.asked, int | float) and least <= self.asked <= most):
                 raise QuboError(
                     f"`time_limit` in --sampler-params cannot be `{self.asked}`. "
-                    f"For {len(bqm):,} bits, {name} takes {least:g} to {most:g} seconds."
+                    f"For {bits:,} bits, {name} takes {least:g} to {most:g} seconds."
                 )
             least = most = self.asked
         available = self.monitor.remaining() - TRANSIT
@@ -68,3 +77,12 @@ class Leap(Service):
         else:
             return min(least * math.floor(effort), most, self.funds, available)
         return None
+
+    def close(self) -> None:
+        super().close()
+        self.host.close()
+
+
+def _serialised(matrix: Matrix) -> bytes:
+    with matrix.to_bqm().to_file(version=2) as file:
+        return bytes(file.read())
