@@ -82,10 +82,12 @@ class StandIn(ThreadingHTTPServer):
         self.solvers = {solver["identity"]["name"]: solver for solver in solvers}
         self.faults: dict[int, str] = {}
         self.sweeps = 300
+        self.cancelled_on_new_connection = False
         self.problems: list[Problem] = []
         self.requests: list[str] = []
         self.refusals: list[str] = []
         self.uploads: dict[str, dict] = {}
+        self.working = threading.Lock()
         self.queued, self.cancelled, self.over = threading.Event(), threading.Event(), threading.Event()
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
@@ -158,7 +160,8 @@ class StandIn(ThreadingHTTPServer):
         return bqm, seconds
 
     def poll(self, _body, query):
-        return [self.advance(self.find(name)) for name in query["id"][0].split(",")]
+        with self.working:
+            return [self.advance(self.find(name)) for name in query["id"][0].split(",")]
 
     def advance(self, problem: Problem) -> dict:
         if problem.fault == "drop-poll":
@@ -252,11 +255,17 @@ ROUTES = {
 
 class Handler(BaseHTTPRequestHandler):
     server: StandIn
+    protocol_version = "HTTP/1.1"  # Which keeps connections open.
+    disable_nagle_algorithm = True
+    answered = 0  # On this connection.
 
     def respond(self) -> None:
         url, body = urlsplit(self.path), self.body()
         request = f"{self.command} {url.path.removeprefix('/sapi').strip('/')}"
         self.server.requests.append(request)
+        if self.command == "DELETE" and not self.answered:
+            self.server.cancelled_on_new_connection = True
+        self.answered += 1
         try:
             status, reply = 200, self.route(request, body, parse_qs(url.query))
         except Refusal as refusal:

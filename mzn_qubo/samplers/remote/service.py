@@ -6,13 +6,13 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import wait
-from contextlib import suppress
 from typing import Any
 
 from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.samplers.backend import Backend, Halted, tally
+from mzn_qubo.samplers.remote.cancelling import Canceller
 from mzn_qubo.samplers.remote.failures import NO_TOKEN, explained
 from mzn_qubo.samplers.remote.secrecy import configured_token
 from mzn_qubo.samplers.waiting import TICK, in_background
@@ -45,6 +45,7 @@ class Service(Backend):
         named = self.options.dwave_solver
         wanted = f"no {self.solver_kind} " + (f"called `{named}`" if named else "that fits Ocean's configuration")
         sampler = explained(self._open, wanted, configuring=True)
+        self.canceller = explained(lambda: Canceller(sampler.client))
         with self.lock:
             if self.closed:
                 sampler.close()
@@ -91,7 +92,7 @@ class Service(Backend):
             tally(self.monitor, "problems", 1)
         explained(lambda: self._await(future, cost))
         self.pending = None
-        if (microseconds := charged(future)) is not None:
+        if (microseconds := explained(lambda: charged(future))) is not None:
             tally(self.monitor, "accessTime", microseconds / 1e6 - cost)
         self.monitor.log(f"problem {future.id} answered, {self.budget - self.funds:.3f} s of access time used")
         return future
@@ -103,6 +104,7 @@ class Service(Backend):
                 raise Halted
             if time.monotonic() > deadline:
                 raise TimeoutError
+            self.canceller.stand_by(future)
         future.result()
 
     def close(self) -> None:
@@ -110,7 +112,7 @@ class Service(Backend):
             super().close()
             sampler, future, self.pending = self.sampler, self.pending, None
         if future is not None and future.remote_status not in ("COMPLETED", "FAILED", "CANCELLED"):
-            cancellation = in_background(lambda: _cancel(sampler.client, future))
+            cancellation = in_background(lambda: self.canceller.cancel(future))
             if self.monitor.stopped() and not self.monitor.cancelled:
                 self.monitor.warn("the time limit came before D-Wave's answer. Give a longer one to wait for it.")
             if not wait([cancellation], CANCELLING).done or cancellation.exception():
@@ -118,13 +120,4 @@ class Service(Backend):
         if sampler is not None:
             # Closing waits for a poll that is under way, which can take half a minute.
             in_background(lambda: sampler.client.close(wait=False))
-
-
-def _cancel(client: Any, future: Any) -> None:
-    """The future's own `cancel` confirms nothing, and does nothing once polling has failed."""
-    from dwave.cloud import api
-
-    if (problem := future.wait_id()) is not None:
-        # A problem that has just finished cannot be cancelled, and need not be.
-        with api.Problems.from_config(client.config) as problems, suppress(api.exceptions.ResourceConflictError):
-            problems.cancel_problem(problem)
+            self.canceller.close()

@@ -5,6 +5,7 @@ import threading
 import traceback
 
 import pytest
+from dwave.cloud import api
 
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.samplers.remote import service
@@ -97,6 +98,14 @@ def test_stopping_cancels_what_is_queued(name, server, by_time_limit):
     assert run.outcome.status.value == "SATISFIED"
     assert [problem.status for problem in server.problems] == ["COMPLETED", "CANCELLED"]
     assert ["time limit" in warning for warning in monitor.warnings] == [True] * by_time_limit
+
+
+def test_cancelling_needs_no_new_connection(name, server, monkeypatch):
+    server.faults[0], monitor, ask = "queue", Monitor(), api.Problems.get_problem_status
+    monkeypatch.setattr(api.Problems, "get_problem_status", lambda *arguments: (ask(*arguments), monitor.cancel()))
+    solve(queens(4), monitor, sampler=name)
+    assert server.problems[0].status == "CANCELLED"
+    assert not server.cancelled_on_new_connection
 
 
 def test_a_budget_too_small_for_one_problem(name, server):
