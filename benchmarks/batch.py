@@ -8,6 +8,7 @@ The two alternate in blocks, so that a change in the machine's speed falls on bo
 from __future__ import annotations
 
 import argparse
+import compileall
 import json
 import subprocess
 import sys
@@ -34,6 +35,7 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=2)
     arguments = parser.parse_args()
 
+    compileall.compile_dir(Path(driver.__file__).parent, quiet=2)  # As installing does.
     alone = batched = 0.0
     with tempfile.TemporaryDirectory() as name:
         manifest, results = Path(name, "manifest.yaml"), Path(name, "results.jsonl")

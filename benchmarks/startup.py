@@ -6,6 +6,7 @@ python benchmarks/startup.py [--runs 21]
 from __future__ import annotations
 
 import argparse
+import compileall
 import statistics
 import subprocess
 import tempfile
@@ -31,6 +32,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=21)
     runs = parser.parse_args().runs
+    compileall.compile_dir(Path(driver.__file__).parent, quiet=2)  # As installing does.
     with tempfile.TemporaryDirectory() as folder:
         solvers = {"Gecode": "gecode", "QUBO annealer": str(driver.write_configuration(Path(folder)))}
         # The first round fills the file cache, and is not counted.

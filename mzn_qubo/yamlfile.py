@@ -17,7 +17,7 @@ class _Loader(yaml.SafeLoader):
     """YAML 1.1 wants a point and a signed exponent in a float; YAML 1.2 and users do not."""
 
 
-_Loader.add_implicit_resolver(  # type: ignore[no-untyped-call]
+_Loader.add_implicit_resolver(  # type: ignore[no-untyped-call, unused-ignore]
     "tag:yaml.org,2002:float", re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"), list("-+.0123456789")
 )
 

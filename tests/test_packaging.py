@@ -35,7 +35,7 @@ def test_an_install_without_a_compiler_solves_with_neal(tmp_path, examples):
     needed = [path for pattern in ("*.pyx", "*.pxi", "*.h") for path in ANNEAL.rglob(pattern)]
     assert {path.relative_to(ROOT).as_posix() for path in needed} <= shipped
 
-    [unpacked] = sources.glob("mzn_qubo-*")
+    [unpacked] = sources.glob("mzn?qubo-*")
     wheel = build("wheel", unpacked)
     with zipfile.ZipFile(wheel) as archive:
         assert {"mzn_qubo/py.typed", "mzn_qubo/samplers/anneal/kernel.pyi"} <= set(archive.namelist())

@@ -61,7 +61,7 @@ class Cluster:
         try:
             self.dask: Any = import_module("distributed")
         except ImportError:
-            raise QuboError("--scheduler needs Dask.\nInstall it with: pip install 'mzn-qubo[dask]'") from None
+            raise QuboError("--scheduler needs Dask.\nInstall it with: pip install distributed") from None
         self.address = address
         self.jobs = jobs
         # Dask logs a traceback for each failure that is then raised, and reported here in a line.

@@ -25,10 +25,10 @@ def test_a_seed_and_statistics(instance):
 
 
 def test_intermediate_solutions_under_a_time_limit(instance):
-    result = instance("cyclic_bandwidth").solve(intermediate_solutions=True, time_limit=timedelta(seconds=2.5))
+    result = instance("rucksack").solve(intermediate_solutions=True, time_limit=timedelta(seconds=30))
     objectives = [solution.objective for solution in result.solution]
-    assert objectives == sorted(set(objectives), reverse=True)
-    assert result.objective == 3
+    assert objectives == sorted(set(objectives))
+    assert (result.objective, result.status) == (146, Status.OPTIMAL_SOLUTION)
 
 
 def test_all_solutions(instance):
