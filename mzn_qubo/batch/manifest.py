@@ -6,27 +6,22 @@ import difflib
 import glob
 import json
 import math
-import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-import yaml
-from yaml import MappingNode, Node, ScalarNode, SequenceNode
+from yaml import MappingNode, Node, SafeLoader, ScalarNode, SequenceNode
 
-from mzn_qubo import loading
+from mzn_qubo import loading, yamlfile
 from mzn_qubo import options as solver_options
 from mzn_qubo.batch.runs import OUR_SOLVER, Run, identity
 from mzn_qubo.errors import QuboError
-from mzn_qubo.textfile import read_text
 
 DEFAULT_TIME_LIMIT = 60.0
 _LONGEST_TIME_LIMIT = 2_000_000  # MiniZinc holds milliseconds in 32 bits.
 _RUN_KEYS = ("model", "data", "shared_data", "seeds", "options", "solver", "time_limit")
-# Text pasted from a web page has no-break spaces, which YAML takes for letters.
-_PASTED_SPACES = re.compile(r"(?:^|(?<=[:, -]))\xa0+", re.MULTILINE)
 _SET_ELSEWHERE = {"seed": "seeds", "seeds": "seeds", "time_limit": "time_limit"}
 
 
@@ -38,25 +33,17 @@ class Manifest:
 
 
 def read_manifest(path: Path) -> Manifest:
-    try:
-        return _Reader(path).read()
-    except yaml.MarkedYAMLError as error:
-        mark = error.problem_mark or error.context_mark
-        line = f":{mark.line + 1}" if mark else ""
-        context = f" ({error.context}, from line {error.context_mark.line + 1})" if error.context_mark else ""
-        hint = "\nPut a pattern that starts with * in quotes." if "alias" in f"{error.context} {error.problem}" else ""
-        raise QuboError(f"{path}{line}: this is not valid YAML: {error.problem}{context}.{hint}") from None
-    except (yaml.YAMLError, RecursionError) as error:
-        raise QuboError(f"{path}: this is not valid YAML: {str(error).splitlines()[0]}.") from None
+    with yamlfile.reading(path) as loader:
+        return _Reader(path, loader).read()
 
 
 class _Reader:
     """Works on YAML's nodes, since the values built from them no longer know their lines."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, loader: SafeLoader) -> None:
         self.path = path
         self.folder = path.absolute().parent
-        self.loader = yaml.SafeLoader(_PASTED_SPACES.sub(lambda run: " " * len(run[0]), read_text(path)))
+        self.loader = loader
         self.manifest = Manifest()
 
     def read(self) -> Manifest:

@@ -44,6 +44,11 @@ def test_a_manifest_pasted_from_a_web_page_gives_the_same_runs(study):
     assert runs_of(study, MANIFEST.replace(": ", ":\xa0").replace("\n  ", "\n\xa0\xa0")) == runs_of(study, MANIFEST)
 
 
+def test_an_exponent_makes_a_number_as_on_the_command_line(study):
+    [run] = runs_of(study, "runs: [{model: x.mzn, options: {sampler: neal, sampler_params: {beta_range: [1e-2, 5]}}}]")
+    assert run.options["sampler_params"] == {"beta_range": [0.01, 5]}
+
+
 def test_single_values_anchors_and_solvers(study):
     runs = runs_of(
         study,

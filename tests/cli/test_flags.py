@@ -24,7 +24,7 @@ def test_flags_and_files_come_in_any_order():
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
 def test_a_file_of_options_reads_the_same_however_it_is_saved(tmp_path, encoding, newline):
     text = "# Réglages\nsampler: neal\nfloat_precision: 1e-2\nccg-kernel: off\nseed: 010\nbound:\n"
-    text += "sampler-params:\n  beta_range: [1e-1, 5]\n"
+    text += "sampler-params:\n\xa0\xa0beta_range:\xa0[1e-1, 5]\n"
     (tmp_path / "my options.yaml").write_text(text, encoding=encoding, newline=newline)
     assert flags.options_from(parse("m.fzn", "--config", tmp_path / "my options.yaml")) == Options(
         sampler="neal", float_precision=0.01, ccg_kernel="off", seed=10, sampler_params={"beta_range": [0.1, 5]}
@@ -50,7 +50,7 @@ def test_an_empty_file_gives_the_defaults(tmp_path, text):
         ("seed: 1\n\nthreads: many", r"o.yaml:3: -p \(--threads\) cannot be `many`"),
         ("seed: 1\nseed: 2", "o.yaml:2: `seed` is given twice"),
         ("time-limit: 1:30", "o.yaml:1: .* cannot be `1:30`"),
-        ("seed: 1\n\tthreads: 2", "o.yaml:2: this is not valid YAML"),
+        ("seed: 1\n\tthreads: 2", "o.yaml:2: this is not valid YAML.*\nIndent with spaces"),
         ("sampler = neal", "o.yaml:1: expected lines of the form `name: value`"),
         ("sampler-params: !!python/object/apply:os.getcwd []", "o.yaml:1: this is not valid YAML"),
     ],
