@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from mzn_qubo import __version__
-from mzn_qubo.errors import QuboError
+from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import DECLARATIONS, Declaration
 
@@ -22,10 +22,6 @@ _PACKAGE = Path(__file__).absolute().parent
 
 # The IDE's bundles hold a minizinc binary, which their installers do not always put on PATH.
 _BUNDLES = ("/Applications/MiniZincIDE.app/Contents/Resources", "/snap/bin", r"C:\Program Files\MiniZinc")
-
-
-class Stopped(QuboError):
-    """The time limit or a cancellation came while MiniZinc was flattening."""
 
 
 class Flattened(NamedTuple):

@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from mzn_qubo import driver, loading
-from mzn_qubo.errors import QuboError
+from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from tests.conftest import ROOT
@@ -52,7 +52,7 @@ def test_a_type_error_is_reported_with_its_place(tmp_path):
 def test_flattening_ends_at_the_deadline_and_leaves_no_child(tmp_path):
     (tmp_path / "slow.mzn").write_text("var 0..sum(i in 1..100000)(sum(j in 1..100000)(i * j mod 7)): x;")
     before = psutil.Process().children()
-    with pytest.raises(driver.Stopped):
+    with pytest.raises(Stopped):
         loading.flatten(tmp_path / "slow.mzn", monitor=Monitor(0.1))
     assert set(psutil.Process().children()) <= set(before)
 

@@ -20,6 +20,7 @@ from typing import TYPE_CHECKING, NoReturn
 from mzn_qubo.cli.console import Console
 from mzn_qubo.cli.entry import INTERNAL_ERROR, STARTED, explain
 from mzn_qubo.cli.printer import Printer, Stdout
+from mzn_qubo.errors import Stopped
 from mzn_qubo.options import Options
 
 if TYPE_CHECKING:
@@ -141,7 +142,7 @@ class Supervisor:
         outcome, error = self._outcome, self._error
         if outcome:
             self.printer.finish(outcome.status.value, outcome.comments)
-        elif error is None or _is_stop(error):
+        elif error is None or isinstance(error, Stopped):
             why = "Interrupted" if self._interrupted else "The time limit was reached"
             self.printer.finish("UNKNOWN", [f"{why} during the {self.console.activity} phase."])
         else:
@@ -164,12 +165,6 @@ class Supervisor:
         self.printer.finish("SATISFIED", [f"Stopped early: {message}"])
         # After a failing status, minizinc-python would raise an error and drop the solutions.
         return 0 if self._driven and status != INTERNAL_ERROR else status
-
-
-def _is_stop(error: BaseException) -> bool:
-    from mzn_qubo.driver import Stopped  # Only now, as fzn-qubo has no other use for that module.
-
-    return isinstance(error, Stopped)
 
 
 def _under_nohup() -> bool:
