@@ -19,7 +19,8 @@ class Canceller:
     def __init__(self, client: Any) -> None:
         from dwave.cloud import api
 
-        self.problems = api.Problems.from_config(client.config, connection_close=False)
+        # Ocean's hybrid samplers ask for each connection to be closed after one use.
+        self.problems = api.Problems.from_config(client.config.model_copy(update={"connection_close": False}))
         self.used = -math.inf
 
     def stand_by(self, future: Any) -> None:
