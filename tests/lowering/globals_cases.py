@@ -42,7 +42,8 @@ CASES = {
     "bin_packing_capa": f"{X4} constraint bin_packing_capa(array1d(2..3, [5, 4]), x, [3, 2, 1, 2]);",
     "bin_packing_load": f"{X3} array [0..1] of var 0..4: l; constraint bin_packing_load(l, array1d(x), [3, 2, 1]);",
     "element2d": f"{X3} constraint array2d(0..2, -1..1, {MOVES})[x[0], x[1]] = x[2];",
-    "element2d_variables": f"{X3} var 0..2: i; var 1..3: j; constraint array2d(0..1, 1..2, array1d(x) ++ [1])[i, j] = 1;",
+    "element2d_variables": f"""{X3} var 0..2: i; var 1..3: j;
+        constraint array2d(0..1, 1..2, array1d(x) ++ [1])[i, j] = 1;""",
     "element2d_bool": f"{BITS} var 0..2: i; var 1..3: j; constraint array2d(0..1, 2..3, p ++ [false])[i, j];",
     "element2d_set": "var 0..2: i; var 1..2: j; constraint i in [| {1}, {2} | 1..2, {} |][i, j];",
     "element_partial": f"{X3} var -1..4: i; constraint x[i] = 1 \\/ x[0] = i;",
@@ -62,9 +63,11 @@ CASES = {
     "lex_bool_reified": f"{BITS} constraint lex_less(p[1..2], p[2..3]) xor lex_lesseq(p[3..3], p[1..2]);",
     "increasing": f"{X4} constraint increasing(x);",
     "if_int": f"{X3} constraint x[2] = if x[0] > 0 then 2 elseif x[1] = 0 then -1 else 0 endif;",
-    "if_var_int": f"{X3} constraint if x[0] > 0 then x[1] elseif x[1] < 0 then 3 else 2 div x[2] endif > 1 \\/ x[2] = 2;",
+    "if_var_int": f"""{X3}
+        constraint if x[0] > 0 then x[1] elseif x[1] < 0 then 3 else 2 div x[2] endif > 1 \\/ x[2] = 2;""",
     "if_bool": f"{BITS} constraint p[3] = if p[1] then false elseif p[2] then true else false endif;",
-    "if_var_bool": f"{BITS} {X3} constraint if p[1] then p[2] elseif x[0] = 1 then x[1] > 0 else p[3] endif xor x[2] = 0;",
+    "if_var_bool": f"""{BITS} {X3}
+        constraint if p[1] then p[2] elseif x[0] = 1 then x[1] > 0 else p[3] endif xor x[2] = 0;""",
     "if_float": f"{BITS} constraint if p[1] then 0.5 elseif p[2] then 1.5 else 2.5 endif + p[3] < 2.0;",
     "if_var_float": f"{X3} constraint if x[0] > 0 then x[1] / 2 else x[2] * 0.25 endif >= 0.5;",
     "if_set": f"{X3} constraint x[2] in if x[0] > 0 then {{1}} elseif x[1] > 0 then -1..0 else {{}} endif;",
@@ -76,16 +79,18 @@ CASES = {
     "value_precede_chain": f"{X4} constraint value_precede_chain([3, 1, 2], x);",
     "sliding_sum": f"{X4} constraint sliding_sum(3, 4, 2, x);",
     "sort": f"{X3} array [1..3] of var 0..2: y; constraint sort(x, y);",
-    "sets": "var set of 1..3: s; var set of 2..4: t; constraint card(s union t) = 3 /\\ s symdiff t != {1, 4} /\\ max(s) in t;",
+    "sets": """var set of 1..3: s; var set of 2..4: t;
+        constraint card(s union t) = 3 /\\ s symdiff t != {1, 4} /\\ max(s) in t;""",
     "everything": f'include "globals.mzn"; {X3} constraint all_equal(x[0..1]) /\\ member(x, 2) /\\ among(1, x, 1..2);',
     "enum": "enum Colour = {Red, Green, Blue}; array [Colour] of var 1..2: x; constraint x[Red] < x[Blue];",
 }
 
 
 FILES = """all_different alldifferent_except alldifferent_except_0 arg_max arg_min bin_packing bin_packing_capa
-    bin_packing_load circuit cost_regular cumulative cumulative_opt diffn diffn_nonstrict disjunctive disjunctive_opt
-    disjunctive_strict global_cardinality global_cardinality_closed increasing inverse mdd nvalue regular regular_regexp
-    sliding_sum sort subcircuit symmetric_all_different table value_precede value_precede_chain"""
+    bin_packing_load circuit cost_regular count cumulative cumulative_opt diffn diffn_nonstrict disjunctive
+    disjunctive_opt disjunctive_strict global_cardinality global_cardinality_closed increasing inverse mdd nvalue
+    regular regular_regexp sliding_sum sort subcircuit symmetric_all_different table value_precede
+    value_precede_chain"""
 
 
 def model(name: str) -> str:

@@ -74,12 +74,44 @@ def test_same_solutions_as_gecode(name, flatten, tmp_path):
         ("[| 0.5, 1.5 | 2.25, -1.0 |][i, j] >= 1.0", lambda i, j: (i, j) in [(1, 2), (2, 1)]),
         ("arg_max([i * 0.5, j * 0.25]) = arg_min([j * 0.5, 0.5])", lambda i, j: (2 * i >= j) == (j <= 1)),
         ("pow(i, j) < 2", lambda i, j: i**j < 2),
+        ("xorall([i > 0, j > 0, i = j]) <-> i < 2", lambda i, j: (i > 0) ^ (j > 0) ^ (i == j) == (i < 2)),
+        ("not sliding_sum(1, 2, 2, [i, j, 0])", lambda i, j: not (1 <= i + j <= 2 and j >= 1)),
     ],
 )
 def test_what_gecode_cannot_judge(constraint, holds, flatten):
-    text = 'include "table.mzn"; include "arg_max.mzn"; include "arg_min.mzn"; var -1..2: i; var 0..2: j;'
-    found = rows(flatten(f"{text} constraint {constraint};"))
+    files = "".join(f'include "{name}.mzn";' for name in ("table", "arg_max", "arg_min", "sliding_sum"))
+    found = rows(flatten(f"{files} var -1..2: i; var 0..2: j; constraint {constraint};"))
     assert found == [(i, j) for i in range(-1, 3) for j in range(3) if holds(i, j)]
+
+
+@pytest.mark.parametrize(
+    ("knots", "points"),
+    [
+        ("[0.0, 3.0, 4.0], [0.0, 1.0, -1.0]", [(0, 0), (1, 1 / 3), (2, 2 / 3), (3, 1), (4, -1)]),
+        ("[0.0, 2.0, 1.0], [0.0, 1.0, 3.0]", [(0, 0), (1, 0.5), (1, 3), (2, 1)]),
+        ("[0.0, 1.0, 1.0], [0.0, 1.0, 2.0]", [(0, 0), (1, 1), (1, 1.5), (1, 2)]),
+        ("[0.0, 3.0], [3.0, 3.0], [0.0, 7.0], [1.0, 9.0]", [(0, 0), (1, 1 / 3), (2, 2 / 3), (3, 1), (3, 7)]),
+    ],
+)
+def test_a_piecewise_linear_function_misses_no_point(knots, points, flatten):
+    text = f"""include "piecewise_linear.mzn"; include "piecewise_linear_non_continuous.mzn";
+        var -1..5: x; var float: y; constraint piecewise_linear(int2float(x), y, {knots});"""
+    found = {(x, round(y, 9)) for x, y in rows(flatten(text), float_precision=0.5)}
+    assert found == {(x, round(y, 9)) for x, y in points}
+
+
+def test_a_model_written_for_gecode_needs_no_edit(flatten):
+    text = """include "gecode.mzn"; array [1..4] of var 1..4: next; array [1..4] of var 0..20: arcs; var 0..99: total;
+        constraint circuit_cost_array([i * i mod 17 | i in 1..16], next, arcs, total);
+        constraint among_seq(next, {1, 2}, 2, 1, 2) /\\ among_seq([n = 4 | n in next], false, 2, 1, 2);
+        solve :: int_search(next, afc_size_max, indomain_min) :: relax_and_reconstruct(next, 50, [2, 4, 1, 3])
+          :: int_default_search(random, indomain_min) satisfy;"""
+    found = {(tuple(s.values["next"]), tuple(s.values["arcs"]), s.values["total"]) for s in checked(flatten(text))}
+    assert found == {
+        ((2, 4, 1, 3), (4, 13, 13, 4), 34),
+        ((3, 1, 4, 2), (9, 8, 8, 9), 34),
+        ((4, 1, 2, 3), (16, 8, 15, 4), 43),
+    }
 
 
 def test_a_model_with_our_annotations_and_costs_runs_under_gecode(flatten, tmp_path):

@@ -16,15 +16,22 @@ from tests.lowering.enumeration import checked
 ROOT = Path(__file__).parents[2]
 PACKAGE = os.environ.get("MINIZINC_WASM")
 EXAMPLES = sorted(path.name for path in (ROOT / "examples").glob("*.mzn"))
-OPTIMA = {"rucksack.mzn": "total = 146;", "job_shop.mzn": "makespan = 14;", "cyclic_bandwidth.mzn": "bandwidth = 3;"}
+OPTIMA = {"rucksack.mzn": 146, "job_shop.mzn": 14, "cyclic_bandwidth.mzn": 3}
 SOLVER = {"id": "test.qubo", "name": "QUBO", "version": "1", "mznlib": "library", "executable": "fzn-qubo"}
 
 # A flattening takes a third of a second, so CI takes every third global.
 GLOBALS = list(globals_cases.CASES)[:: 1 if os.environ.get("MINIZINC_ALL_GLOBALS") else 3]
 NEWER = {
-    "rounding.mzn": "var -3..3: x; constraint round(x / 2) + floor(x / 4) = ceil(x * 0.75);",
+    "rounding.mzn": "var -3..3: x; constraint round(x / 2) = floor(x / 4) + ceil(x * 0.25);",
     "reified_regular.mzn": """include "regular.mzn"; array [1..2] of var 1..2: x;
         constraint not regular(x, 2, 2, [| 1, 2 | 0, 2 |], 1, {2});""",
+    "parity.mzn": "array [1..2] of var 0..1: x; constraint x[1] = 0 \\/ xorall([x[1] = 1, x[2] = 1]);",
+    "piecewise.mzn": """include "piecewise_linear.mzn"; var 0..5: x;
+        constraint piecewise_linear(int2float(x), [0.0, 3.0, 4.0], [0.0, 1.0, -1.0]) > 0.0;""",
+    "for_gecode.mzn": """include "gecode.mzn"; array [1..3] of var 1..3: x; constraint circuit_cost(1..9, x, 15);
+        solve :: int_search(x, afc_size_max, indomain_min) :: relax_and_reconstruct(x, 50) satisfy;""",
+    "records.mzn": """record(var 0..2: a, var opt 0..1: b): r; var 0..9: x;
+        constraint r.a = 1 /\\ x = r.a + (r.b default 5);""",
     "costs.mzn": """include "qubo.mzn"; array [1..2] of var 1..2: x :: qubo_encoding("binary");
         constraint (cost_table(x, [| 1, 2 | 2, 2 |], [4, 1], 7) < 5) :: qubo_weight(2);""",
 }
@@ -50,7 +57,9 @@ def flattened():
 
     def text_of(name, form="fzn"):
         result = results[name, form]
-        assert (result["code"], result["messages"]) == (0, "")
+        assert result["code"] == 0, result["messages"]
+        # 2.10 wants `enum2int` in a table of enums, which 2.6 lacks. Any other warning is about our library.
+        assert all("coercion of enums" in warning for warning in result["messages"].split("Warning:")[1:])
         return result["flatzinc"]
 
     return text_of
@@ -62,27 +71,38 @@ def test_the_examples_flatten_and_solve(name, form, flattened, fzn_qubo, tmp_pat
     path = tmp_path / "model.fzn"
     path.write_text(flattened(f"example_{name}", form))
     assert path.read_text().startswith("{") == (form == "json")
-    result = fzn_qubo(path)
+    result = fzn_qubo("-s", path)
     assert result.returncode == 0, result.stderr
     assert "----------" in result.stdout
-    assert OPTIMA.get(name, "") in result.stdout
+    assert name not in OPTIMA or f"objective={OPTIMA[name]}\n" in result.stdout
 
 
-def values(text):
-    return {repr(sorted(solution.values.items())) for solution in checked(text)}
+def values(solutions, names):
+    """2.10 renames an array that does not start at 1, so the items that are not among `names` go by their order."""
+    found = set()
+    for solution in solutions:
+        others = [value for name, value in solution.values.items() if name not in names]
+        found.add(repr([solution.values[name] for name in sorted(names)] + others))
+    return found
 
 
 @pytest.mark.parametrize("name", GLOBALS)
 def test_globals_have_the_solutions_that_they_have_under_the_installed_minizinc(name, flattened, tmp_path):
     (tmp_path / "model.mzn").write_text(globals_cases.model(name))
-    assert values(flattened(f"case_{name}.mzn")) == values(loading.flatten(tmp_path / "model.mzn"))
+    newer, installed = checked(flattened(f"case_{name}.mzn")), checked(loading.flatten(tmp_path / "model.mzn"))
+    names = newer[0].values.keys() & installed[0].values.keys()
+    assert values(newer, names) == values(installed, names)
 
 
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("rounding.mzn", [0, 1, -2, -3]),
+        ("rounding.mzn", [-2, -1, 0, 1, 2]),
         ("reified_regular.mzn", [[1, 1], [2, 1]]),
+        ("parity.mzn", [[0, 0], [0, 1], [1, 0]]),
+        ("piecewise.mzn", [1, 2, 3]),
+        ("for_gecode.mzn", [[2, 3, 1], [3, 1, 2]]),
+        ("records.mzn", [1, 2, 6]),
         ("costs.mzn", [[1, 2], [2, 2]]),
     ],
 )

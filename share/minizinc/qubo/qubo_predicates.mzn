@@ -47,3 +47,6 @@ predicate qubo_lex_less(array [int] of var int: xs, array [int] of var int: ys);
 predicate qubo_lex_less_reif(array [int] of var int: xs, array [int] of var int: ys, var bool: b);
 predicate qubo_lex_lesseq(array [int] of var int: xs, array [int] of var int: ys);
 predicate qubo_lex_lesseq_reif(array [int] of var int: xs, array [int] of var int: ys, var bool: b);
+
+% The standard library has no reified form of this builtin, and so rejects `b \/ xorall(xs)`.
+predicate array_bool_xor_reif(array [int] of var bool: xs, var bool: b);
