@@ -2,7 +2,8 @@
 
 Safe weights freeze the constraints while the objective is still noise to a sampler that flips bits.
 The best samples come from weights at which some samples just fail. So each round raises the penalties
-that were broken and, as far as the samples were valid, lowers them all.
+that were broken and, as far as the samples were valid, lowers them all. Where the samples fail
+on one side of a sum, a price on it (see `prices`) lets its weight stay low.
 
 Without an objective only the ratios matter. The broken ones rise gently, and all drift back towards
 their start, or the noise of small batches would spread them apart.
@@ -10,12 +11,15 @@ their start, or the noise of small batches would spread them apart.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mzn_qubo.qubo.expansion import Expansion, Monomials
+from mzn_qubo.qubo.matrix import Matrix
+from mzn_qubo.qubo.prices import Prices
 from mzn_qubo.qubo.terms import affine
 
 if TYPE_CHECKING:
@@ -28,13 +32,14 @@ _RISE = 0.5  # For the most often broken penalty, in a round with no valid sampl
 _FALL = 0.3  # For all of them, in a round with only valid samples.
 _FIRST_RISE = 1.0  # In place of _RISE, and shared more evenly, until a sample has been valid.
 _NEAR = 8  # An inequality whose safe weight is within this factor of the start is not frozen by it.
+_STIFF = 4  # Past this stiffness an inequality is held by a price, and starts lower by the same factor.
 _GENTLE_RISE = 0.3
 _DRIFT = 0.15
 _LOWEST = 1 / 64  # Of the start. A wider range wastes a sampler's temperatures, and hardware's precision.
 
 
 class AdaptiveWeights:
-    """`weights` is what to expand with. Those that the model or `--penalty` sets never change."""
+    """`matrix()` is what to sample. A weight that the model or `--penalty` sets never changes, and gets no price."""
 
     def __init__(self, qubo: Qubo) -> None:
         self._qubo = qubo
@@ -42,6 +47,7 @@ class AdaptiveWeights:
         weighted = qubo.assembly.weighted
         self._adapting = np.array([bool(penalty.terms) and penalty.origin.weight is None for penalty in weighted], bool)
         self._adapting &= qubo.options.penalty == "auto"
+        self._prices: Prices | None = None
         if not self._adapting.any():
             return
         self._optimising = qubo.assembly.objective.low < qubo.assembly.objective.high and qubo.expansion.costs.any()
@@ -49,20 +55,36 @@ class AdaptiveWeights:
         self._excesses = Monomials([[affine(excess)] for penalty in weighted if (excess := penalty.excess) is not None])
         self._highest = 2 * self.weights  # A safe weight is enough for the ground state, but only just.
         cost = _START * _large_cost(qubo.expansion) if self._optimising else 1
-        self._start = np.minimum(cost / _stiffness(qubo.expansion), self.weights)
+        stiffness = _stiffness(qubo.expansion)
+        self._start = np.minimum(cost / stiffness, self.weights)
         if self._optimising:
             near = np.array([penalty.monotone for penalty in weighted]) & (self.weights <= _NEAR * self._start)
             self._start[near] = self.weights[near]
+            unequal = np.array([penalty.excess is not None for penalty in weighted])
+            stiff = unequal & ~near & (stiffness > _STIFF) & np.array([penalty.ancillas > 0 for penalty in weighted])
+            self._start[stiff] /= _STIFF
+            self._prices = Prices(weighted, self._adapting & (stiff | ~unequal))
         self._ever_valid = False
         self.weights = np.where(self._adapting, self._start, self.weights)
 
+    def matrix(self) -> Matrix:
+        matrix = self._qubo.expand(self.weights)
+        if self._prices is None:
+            return matrix
+        linear, constant = self._prices.terms(matrix.bits)
+        return replace(matrix, linear=matrix.linear + linear, offset=matrix.offset + constant)
+
     def update(self, samples: ArrayLike) -> bool:
-        """Learn from rows of bits that were drawn under `weights`. Returns whether they changed."""
+        """Learn from rows of bits that were drawn from `matrix()`. Returns whether that has changed."""
         if not self._adapting.any() or not np.size(samples):
             return False
         broken = self._qubo.energies(samples) > 0
         # An inequality whose slack is merely off still holds, and the sample decodes as well.
-        broken[:, self._inequalities] = self._excesses.at(samples) > 0
+        excesses = self._excesses.at(samples)
+        broken[:, self._inequalities] = excesses > 0
+        spreads = np.zeros(len(self.weights))
+        spreads[self._inequalities] = excesses.std(axis=0)
+        repriced = self._prices is not None and self._prices.update(samples, self.weights, spreads)
         counts, failed = broken.sum(axis=0), broken.any(axis=1).mean()
         blame = failed * counts / max(counts.max(), 1)
         if self._optimising:
@@ -75,7 +97,7 @@ class AdaptiveWeights:
             ratios = (1 - _DRIFT) * ratios + np.log1p(_GENTLE_RISE * blame)
             weights = self._start * np.exp(ratios - ratios[self._adapting].mean())
         before, self.weights = self.weights, np.where(self._adapting, weights, self.weights)
-        return not np.array_equal(before, self.weights)
+        return repriced or not np.array_equal(before, self.weights)
 
 
 def _large_cost(expansion: Expansion) -> float:

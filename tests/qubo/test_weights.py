@@ -127,7 +127,7 @@ def neal_costs(program, penalty, rounds):
     qubo = encode(program, Options(penalty=penalty))
     adaptive, found = AdaptiveWeights(qubo), []
     for seed in range(rounds):
-        bqm = qubo.expand(adaptive.weights).to_bqm()
+        bqm = adaptive.matrix().to_bqm()
         samples = SimulatedAnnealingSampler().sample(bqm, num_reads=6, num_sweeps=200, seed=seed).record.sample
         found += [cost(program, values) for values in map(qubo.decode, samples) if not program.broken(values)]
         adaptive.update(samples)
@@ -141,6 +141,36 @@ def test_neal_solves_eight_queens():
 @pytest.mark.parametrize("program", [salesman(12, 0), assignment(8, 0), knapsack(30, 2, 0)])
 def test_neal_does_better_under_adaptive_weights(program):
     assert sum(sorted(neal_costs(program, "auto", 12))[:5]) < sum(sorted(neal_costs(program, "safe", 12))[:5])
+
+
+def test_a_price_falls_on_the_side_that_fails_and_leaves_solutions_their_cost():
+    program = assignment(4, 0)
+    qubo = encode(program, Options())
+    adaptive, values = AdaptiveWeights(qubo), program.derive([0, 1, 2, 3] + [0] * 6)
+    empty, valid = np.zeros(qubo.bits), qubo.lift(values)
+    adaptive.update([empty] * 4)
+    priced, plain = adaptive.matrix(), qubo.expand(adaptive.weights)
+    assert priced.energies(empty) > plain.energies(empty)
+    assert priced.energies(valid)[0] == pytest.approx(program.objective.value(values))
+    assert np.array_equal(priced.quadratic, plain.quadratic)
+
+
+@pytest.mark.parametrize("penalty", ["safe", 3.5])
+def test_fixed_weights_get_no_prices(penalty):
+    qubo = encode(knapsack(6, 2, 0), Options(penalty=penalty))
+    adaptive = AdaptiveWeights(qubo)
+    adaptive.update(np.ones((4, qubo.bits)))
+    assert np.array_equal(adaptive.matrix().linear, qubo.expand().linear)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_prices_bring_neal_close_to_the_optimum_of_a_knapsack(seed):
+    program = knapsack(40, 1, seed)
+    [limit] = program.relations
+    least = np.zeros(limit.constant + 1, dtype=np.int64)  # By dynamic programming, for each capacity.
+    for size, price in zip(limit.coefficients, program.objective.coefficients, strict=True):
+        least[size:] = np.minimum(least[size:], least[:-size] + price)
+    assert least[-1] <= min(neal_costs(program, "auto", 16)) <= 0.99 * least[-1]
 
 
 def test_packing_constraints_start_where_they_hold():
