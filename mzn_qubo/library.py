@@ -14,7 +14,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mzn_qubo import loading, search
-from mzn_qubo.errors import QuboError
+from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.export.compilation import Compilation, compile_model
 from mzn_qubo.export.decoding_map import Decoding, describe
 from mzn_qubo.export.samples import as_bits
@@ -46,6 +46,11 @@ class Decoded:
     def __getitem__(self, name: str) -> Any:
         if self.broken:
             raise QuboError(f"this sample is no solution, so it has no `{name}`. It breaks {self.broken[0]}")
+        if name not in self.values:
+            raise QuboError(
+                f"`{name}` is not among the output variables: {', '.join(self.values) or 'there are none'}.\n"
+                "MiniZinc leaves out a variable that the output item does not use, or that it fixed while flattening."
+            )
         return self.values[name]
 
 
@@ -139,8 +144,6 @@ def run(
     model: File, data: Sequence[File], options: Options, monitor: Monitor, report: Callable[[Solution], None]
 ) -> tuple[search.Outcome, bool]:
     """Load and search. Returns the outcome, and whether the model maximises."""
-    from mzn_qubo.driver import Stopped
-
     try:
         problem = loading.load(model, data, options, monitor)
     except Infeasible as error:

@@ -49,6 +49,8 @@ def test_solve(packing):
     assert (result.status, result.objective, result["packed"]) == ("OPTIMAL_SOLUTION", 10, [True, False, False, True])
     assert result.solution is result.solutions[-1]
     assert "foundBy" in result.statistics
+    with pytest.raises(library.QuboError, match="`pack` is not among the output variables: packed"):
+        result["pack"]
 
 
 def test_all_solutions_and_none(examples, tmp_path):

@@ -32,7 +32,7 @@ def new_figure(path: Path) -> Figure:
     try:
         from matplotlib.figure import Figure
     except ImportError:
-        raise QuboError("--plot needs matplotlib.\nInstall it with: pip install 'mzn-qubo[plot]'") from None
+        raise QuboError("--plot needs matplotlib.\nInstall it with: pip install matplotlib") from None
     if path.suffix.lower() not in (".png", ".svg", ".pdf", ".jpg", ".jpeg"):
         raise QuboError(f"--plot cannot write {path}. Give a name that ends in .png, .svg, .pdf or .jpg.")
     return Figure(figsize=(9, 9), dpi=150, layout="constrained")
