@@ -108,13 +108,14 @@ def configuration_text(settings: dict[str, Any]) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def write_configuration(folder: Path) -> Path:
+def write_configuration(folder: Path, **changes: Any) -> Path:
     """Write a configuration for `--solver FILE`, which selects this environment whatever is registered.
 
     It has an id of its own: given a file, MiniZinc takes the first solver that it knows with that id.
     """
     path = folder / "qubo.msc"
-    path.write_text(configuration_text({**configuration(), "id": "org.mzn-qubo.unregistered"}), encoding="utf-8")
+    settings = {**configuration(), "id": "org.mzn-qubo.unregistered", **changes}
+    path.write_text(configuration_text(settings), encoding="utf-8")
     return path
 
 

@@ -16,10 +16,10 @@ from contextlib import suppress
 import psutil
 
 
-def kill_session(session: int) -> None:
+def kill_session(session: int, spare: int = 0) -> None:
     """Kill every process of a run. Its process group is not enough: MiniZinc gives the solver its own."""
     # A member may start another between the listing and the signal, so list until none is new.
-    killed: set[int] = set()
+    killed = {spare}
     while members := {pid for pid in psutil.pids() if _session_of(pid) == session} - killed:
         for pid in members:
             with suppress(ProcessLookupError, PermissionError):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import sys
 import tempfile
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -12,7 +11,8 @@ from typing import Any, NamedTuple
 import yaml
 
 from mzn_qubo import driver
-from mzn_qubo.batch.processes import Supervisor
+from mzn_qubo.batch import standby
+from mzn_qubo.batch.processes import Supervisor, python_command
 from mzn_qubo.batch.runs import OUR_SOLVER, Ending, Run
 from mzn_qubo.batch.stream import read_ending
 from mzn_qubo.errors import QuboError
@@ -35,20 +35,24 @@ def perform(run: Run, paths: Sequence[Path], supervisor: Supervisor) -> Ending:
         with tempfile.TemporaryDirectory(dir=supervisor.scratch, ignore_cleanup_errors=True) as name:
             scratch = Path(name)
             command = _command(run, paths, scratch)
-            return read_ending(supervisor.execute(command, paths[0].parent, scratch, run.time_limit + GRACE))
+            relayed = run.solver == OUR_SOLVER and _is_minizinc(paths[0])
+            execute = supervisor.execute_on_standby if relayed else supervisor.execute
+            return read_ending(execute(command, paths[0].parent, scratch, run.time_limit + GRACE))
     except (QuboError, OSError) as error:
         return Ending("ERROR", message=str(error))
 
 
+def _is_minizinc(model: Path) -> bool:
+    return model.suffix.lower() == ".mzn"
+
+
 def _command(run: Run, paths: Sequence[Path], scratch: Path) -> list[str]:
     milliseconds = max(1, round(run.time_limit * 1000))
-    if paths[0].suffix.lower() != ".mzn":
+    if not _is_minizinc(paths[0]):
         settings = json.dumps({**run.options, "seed": run.seed, "time_limit": milliseconds})
-        # Python would put the model's folder on its path, where a user's `random.py` may be.
-        start = "import sys; sys.path = list(filter(None, sys.path)); from mzn_qubo.batch.direct import main; main()"
-        return [sys.executable, "-c", start, str(paths[0]), settings]
+        return [*python_command("mzn_qubo.batch.direct"), str(paths[0]), settings]
     if run.solver == OUR_SOLVER:
-        solver = ["--solver", str(driver.write_configuration(scratch))]
+        solver = ["--solver", str(driver.write_configuration(scratch, executable=standby.relay(scratch)))]
         if run.options:
             config = scratch / "options.yaml"
             config.write_text(yaml.safe_dump(dict(run.options)), encoding="utf-8")

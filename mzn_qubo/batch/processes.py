@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import atexit
+import json
 import os
+import signal
+import socket
 import subprocess
 import sys
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mzn_qubo.batch import guard
+from mzn_qubo.errors import QuboError
 
 # The child tells the guard of itself, so that there is no moment at which it runs unknown.
 _ANNOUNCE = 'echo $$ >&0 && exec "$@" </dev/null'
@@ -28,6 +32,17 @@ class Exit(NamedTuple):
     errors: Path
 
 
+class _Standby(NamedTuple):
+    process: subprocess.Popen[bytes]
+    channel: socket.socket
+
+
+def python_command(module: str) -> list[str]:
+    """Runs the module's `main`. `python -m` would import from the working folder, where a `random.py` may be."""
+    start = f"import sys; sys.path = list(filter(None, sys.path)); from {module} import main; main()"
+    return [sys.executable, "-c", start]
+
+
 class Supervisor:
     """Runs commands, from any number of threads, each in a session that a guard process knows of."""
 
@@ -35,40 +50,77 @@ class Supervisor:
         self.scratch = Path(tempfile.mkdtemp(prefix="mzn-qubo-batch-"))
         self._lock = threading.Lock()
         self._closed = False
+        self._idle: list[_Standby] = []
         self._guard = self._start_guard()
         atexit.register(self.close)
 
     def execute(self, command: Sequence[str], directory: Path, scratch: Path, seconds: float) -> Exit:
         """Run in `directory` for at most `seconds`. Output and temporary files go to `scratch`."""
-        output, errors = scratch / "stdout", scratch / "stderr"
+        with (scratch / "stdout").open("wb") as stdout, (scratch / "stderr").open("wb") as stderr:
+            process = self._start(command, scratch, stdout=stdout, stderr=stderr, cwd=directory)
+        try:
+            return _timed(process.wait, process.kill, scratch, seconds)
+        finally:
+            self._end(process)
+
+    def execute_on_standby(self, command: Sequence[str], directory: Path, scratch: Path, seconds: float) -> Exit:
+        """The same, for a command that runs `standby.relay(scratch)`."""
+        standby = self._take_standby()
+        for name in ("stdout", "stderr"):
+            (scratch / name).touch()
+
+        def wait() -> int:
+            with suppress(OSError, ValueError):
+                standby.channel.sendall(json.dumps([command, str(directory), str(scratch)]).encode() + b"\n")
+                return int(standby.channel.recv(64))
+            self._dismiss(standby)
+            return -signal.SIGKILL
+
+        exit_ = _timed(wait, standby.process.kill, scratch, seconds)
+        if standby.process.returncode is None:
+            with self._lock:
+                self._idle.append(standby)
+        return exit_
+
+    def _take_standby(self) -> _Standby:
+        with self._lock:
+            standby = self._idle.pop() if self._idle else None
+        if standby:
+            if standby.process.poll() is None:
+                return standby
+            self._dismiss(standby)
+        ours, theirs = socket.socketpair()
+        with theirs:
+            command = [*python_command("mzn_qubo.batch.standby"), str(theirs.fileno())]
+            quiet = subprocess.DEVNULL
+            process = self._start(command, self.scratch, stdout=quiet, stderr=quiet, pass_fds=[theirs.fileno()])
+        standby = _Standby(process, ours)
+        if not ours.recv(64):
+            self._dismiss(standby)
+            raise QuboError("the solver's process did not start. `mzn-qubo doctor` checks the installation.")
+        return standby
+
+    def _dismiss(self, standby: _Standby) -> None:
+        standby.channel.close()
+        self._end(standby.process)
+
+    def _start(self, command: Sequence[str], scratch: Path, **settings: Any) -> subprocess.Popen[bytes]:
         # Idle BLAS threads spin at start-up, on the cores that the other runs need.
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, "TMPDIR": str(scratch)}
-        with output.open("wb") as stdout, errors.open("wb") as stderr, self._lock:
+        with self._lock:
             if not self._closed and self._guard.poll() is not None:
                 self._guard = self._start_guard()
-            lifeline = self._guard.stdin
-            assert lifeline is not None
-            started = time.monotonic()
-            process = subprocess.Popen(
-                ["/bin/sh", "-c", _ANNOUNCE, "sh", *command],
-                stdin=lifeline,
-                stdout=stdout,
-                stderr=stderr,
-                cwd=directory,
-                env=environment,
-                start_new_session=True,
+            announced = ["/bin/sh", "-c", _ANNOUNCE, "sh", *command]
+            return subprocess.Popen(
+                announced, stdin=self._guard.stdin, env=environment, start_new_session=True, **settings
             )
-        # `wait(timeout)` polls, which would add up to 50 ms to every run.
-        timer = threading.Timer(seconds, process.kill)
-        timer.daemon = True
-        timer.start()
-        code = process.wait()
-        elapsed = time.monotonic() - started
-        timer.cancel()
+
+    def _end(self, process: subprocess.Popen[bytes]) -> None:
         guard.kill_session(process.pid)
+        process.wait()
         with self._lock, suppress(ValueError, BrokenPipeError):
-            lifeline.write(b"-%d\n" % process.pid)
-        return Exit(code, elapsed, code < 0 and elapsed >= seconds, output, errors)
+            assert self._guard.stdin is not None
+            self._guard.stdin.write(b"-%d\n" % process.pid)
 
     def close(self) -> None:
         """Kill whatever is running. No command can be started afterwards."""
@@ -76,6 +128,9 @@ class Supervisor:
             if not self._closed:
                 self._closed = True
                 self._guard.communicate()
+            idle, self._idle = self._idle, []
+        for standby in idle:
+            self._dismiss(standby)
         atexit.unregister(self.close)
 
     def _start_guard(self) -> subprocess.Popen[bytes]:
@@ -87,3 +142,15 @@ class Supervisor:
             stderr=subprocess.DEVNULL,
             start_new_session=True,
         )
+
+
+def _timed(wait: Callable[[], int], kill: Callable[[], None], scratch: Path, seconds: float) -> Exit:
+    # Waiting with a timeout polls, which would add up to 50 ms to every run.
+    timer = threading.Timer(seconds, kill)
+    timer.daemon = True
+    started = time.monotonic()
+    timer.start()
+    code = wait()
+    elapsed = time.monotonic() - started
+    timer.cancel()
+    return Exit(code, elapsed, code < 0 and elapsed >= seconds, scratch / "stdout", scratch / "stderr")

@@ -17,8 +17,9 @@ import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NoReturn
 
+from mzn_qubo.cli import entry
 from mzn_qubo.cli.console import Console
-from mzn_qubo.cli.entry import INTERNAL_ERROR, STARTED, explain
+from mzn_qubo.cli.entry import INTERNAL_ERROR, explain
 from mzn_qubo.cli.printer import Printer, Stdout
 from mzn_qubo.errors import Stopped
 from mzn_qubo.options import Options
@@ -43,7 +44,7 @@ class Supervisor:
 
     def __init__(self, program: str, options: Options, *, driven: bool) -> None:
         seconds = None if options.time_limit is None else options.time_limit / 1000
-        self.console = Console(program, seconds, STARTED, verbose=options.verbose, live=not driven)
+        self.console = Console(program, seconds, entry.STARTED, verbose=options.verbose, live=not driven)
         self._stdout = Stdout(self.console)
         self.printer = Printer(self._stdout, options, self.console)
         self._options, self._driven = options, driven

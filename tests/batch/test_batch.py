@@ -89,6 +89,15 @@ def test_only_runs_whose_files_changed_are_run_again(study):
     assert len((moved / "results.jsonl").read_text().splitlines()) == 7
 
 
+STRIKER = """
+import os
+solver = os.getppid()
+with open("pids", "a") as file:
+    print(os.getpid(), solver, os.getsid(solver), file=file)
+{blow}
+"""
+
+
 def test_runs_that_fail_or_are_killed_are_recorded_and_the_rest_go_on(study, capsys):
     study.write("bad.mzn", "\nvar 1..3 x;")
     study.manifest.write_text("runs: [{model: x.mzn, solver: stub, seeds: [100, 101, 200, 1]}, {model: bad.mzn}]")
@@ -115,6 +124,34 @@ def test_a_run_that_hangs_is_killed_with_all_its_processes(study, monkeypatch):
     assert main(study.arguments) == 0
     assert [record["status"] for record in study.records()] == ["TIMEOUT"]
     assert len(study.numbers("pids")) == 2
+    study.until(lambda: not study.survivors(), 10)
+
+
+@pytest.mark.parametrize(
+    ("blow", "status", "words"),
+    [
+        ("os.kill(solver, 9)", "ERROR", "fzn-qubo was killed"),
+        ("os.kill(os.getsid(solver), 9)", "KILLED", "signal 9"),
+        ("os.killpg(os.getsid(solver), 19)", "TIMEOUT", "past the time limit"),
+        ("raise SystemExit", "ERROR", "crashed"),
+    ],
+    ids=["the solver", "the standby", "all stopped", "the sampler"],
+)
+def test_our_solver_goes_on_after_a_run_is_struck(study, monkeypatch, blow, status, words):
+    monkeypatch.setattr(perform, "GRACE", 0)
+    study.write("striker.py", STRIKER.format(blow=blow))
+    study.write("pair.mzn", "array [1..2] of var 1..9: x; constraint x[1] * x[2] mod 5 = 2;")
+    limit = 4 if status == "TIMEOUT" else 60
+    runs = [
+        {"model": "pair.mzn", "time_limit": limit, "options": {"sampler": "striker:Striker"}},
+        {"model": "pair.mzn"},
+    ]
+    study.manifest.write_text(json.dumps({"runs": runs}))
+    assert main(study.arguments) == 0
+    struck, fine = study.records()
+    assert (struck["status"], fine["status"]) == (status, "SATISFIED")
+    assert words in struck["message"]
+    assert study.numbers("pids")
     study.until(lambda: not study.survivors(), 10)
 
 
