@@ -101,7 +101,7 @@ class FlatSampler(Sampler):
         return changed
 
     def weigh(self) -> None:
-        self.matrix = self.qubo.expand(self.adaptive.weights)
+        self.matrix = self.adaptive.matrix()
         if self.matrix.inexactness and not any("float64" in warning for warning in self.monitor.warnings):
             self.monitor.warn(self.matrix.inexactness)
 
