@@ -1,73 +1,149 @@
-"""Turns implications that cover every case, such as `b -> z = x` and `not b -> z = y`, into z = an `Element`."""
+"""Turns implications such as `b -> z = x` and `not b -> z = y` into z = an `Element`.
+
+Where the cases leave a gap, as with `b -> z = x` alone, an auxiliary z takes a new free variable's value there.
+A change to x then carries z along, and is not a move that breaks a constraint.
+"""
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 from mzn_qubo.presolve import linear
+from mzn_qubo.presolve.dependencies import Dependencies
+from mzn_qubo.presolve.guards import GUARDS, Literal, comparisons, selection
 from mzn_qubo.presolve.images import defined
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.workspace import Workspace
-from mzn_qubo.program import Compare, Definition, Domain, Element, Linear, Var
+from mzn_qubo.program import Compare, Definition, Domain, Element, Linear, Sum, Var
 
-CASES = 1024
-"""The widest variable that a split may be on."""
+CELLS = 64
+"""The most combinations of values of several selectors."""
+
+Region = dict[Var, Domain]
+"""For each selector, the values at which a case applies."""
 
 
 class Case(NamedTuple):
     slot: int
-    values: Domain  # Those of the selector at which the equality is enforced.
+    guards: list[Literal]
     equality: Linear
 
 
 def define_by_cases(space: Workspace) -> None:
-    dag = orient(space)
-    reified = {target: function for target, function in space.functions(dag).items() if type(function) is Compare}
-    cases: defaultdict[tuple[Var, Var], list[Case]] = defaultdict(list)
-    for slot, row in space.all(Linear):
-        if len(row.variables) != 2 or reified.keys().isdisjoint(row.variables):
-            continue
-        members = linear.literals(space, row)
-        for (escape, escapes_if), (result, truth) in [members, members[::-1]] if members else []:
-            if result in reified and reified[result].operator == ("==" if truth else "!="):
-                equality = linear.enforced(reified[result], truth)
-                selector, values = _selection(space, reified.get(escape), escape, not escapes_if)
-                for coefficient, variable in linear.terms(equality):
-                    if abs(coefficient) == 1 and variable not in dag and variable != selector:
-                        cases[variable, selector].append(Case(slot, values, equality))
+    functions, reified = space.functions(orient(space)), comparisons(space)
+    cases = list(_cases(space, reified))
+    if not cases:
+        return
+    taken, dependencies = set(functions), Dependencies(functions)
 
-    done: set[Var] = set()
-    for (target, selector), found in cases.items():
-        domain = space.domains[selector]
-        covered = Domain.joining(part for case in found for part in case.values.intervals)
-        partition = covered == domain and sum(case.values.size for case in found) == domain.size
-        if partition and target not in done and all(space.relations[case.slot] for case in found):
-            done.add(target)
-            _define(space, target, selector, found)
-
-
-def _selection(space: Workspace, comparison: Compare | None, guard: Var, truth: bool) -> tuple[Var, Domain]:
-    """The variable behind a guard, and its values at which the guard has this truth."""
-    if comparison is not None and len(comparison.variables) == 1:
-        (selector,), (sign,) = comparison.variables, comparison.coefficients
-        domain, point = space.domains[selector], sign * comparison.constant
-        if domain.high - domain.low < CASES:
-            if comparison.operator == "<=":
-                holds = domain.within(domain.low, point) if sign > 0 else domain.within(point, domain.high)
-            else:
-                holds = domain.within(point, point) if comparison.operator == "==" else domain.without(point)
-            return selector, holds if truth else domain - holds
-    return guard, Domain.between(int(truth), int(truth))
-
-
-def _define(space: Workspace, target: Var, selector: Var, cases: list[Case]) -> None:
-    items: dict[int, Var] = {}
-    origin = space.origins[cases[0].slot]._replace(defines=None)
+    # Cases that divide the values of one selector among them leave no doubt of which variable they define.
+    families: defaultdict[tuple[Var, Var], list[tuple[Case, Region]]] = defaultdict(list)
     for case in cases:
+        if len(case.guards) == 1:
+            selector, values = selection(space, reified, *case.guards[0])
+            for variable in _solvable(case, taken):
+                if variable != selector:
+                    families[variable, selector].append((case, {selector: values}))
+    for (target, selector), family in families.items():
+        domain, sets = space.domains[selector], [region[selector] for _, region in family]
+        covered = Domain.joining(part for values in sets for part in values.intervals)
+        partition = covered == domain and sum(values.size for values in sets) == domain.size
+        if partition and target not in taken and all(space.relations[case.slot] for case, _ in family):
+            taken.add(target)
+            dependencies.admit(target, _inputs(target, [case for case, _ in family]))
+            _define(space, target, family)
+
+    # Any other case is for the variable that the model declared last, as a state follows its predecessor.
+    taken.update(space.program.decisions, space.program.encodings, space.distinct())
+    claims: defaultdict[Var, dict[int, Case]] = defaultdict(dict)
+    for case in cases:
+        if candidates := _solvable(case, taken):
+            claims[max(candidates)][case.slot] = case
+    for target in sorted(claims):
+        found = [case for slot, case in claims[target].items() if space.relations[slot]]
+        family = list(zip(found, _regions(space, reified, found), strict=True))
+        if found and _worth_defining(space, target, family) and dependencies.admit(target, _inputs(target, found)):
+            _define(space, target, family)
+
+
+def _cases(space: Workspace, reified: Mapping[Var, Compare]) -> Iterator[Case]:
+    equalities = {target: f.operator == "==" for target, f in reified.items() if f.operator != "<="}
+    for slot, row in space.all(Linear) if equalities else ():
+        if len(row.variables) > GUARDS + 1 or equalities.keys().isdisjoint(row.variables):
+            continue
+        members = linear.literals(space, row) or []
+        for result, truth in members:
+            if equalities.get(result) == truth and space.origins[slot].weight is None:
+                guards = [(other, not holds) for other, holds in members if other != result]
+                yield Case(slot, guards, linear.enforced(reified[result], truth))
+
+
+def _solvable(case: Case, taken: set[Var]) -> list[Var]:
+    return [v for coefficient, v in linear.terms(case.equality) if abs(coefficient) == 1 and v not in taken]
+
+
+def _inputs(target: Var, cases: Sequence[Case]) -> set[Var]:
+    guards = {guard for case in cases for guard, _ in case.guards}
+    return guards.union(v for case in cases for v in case.equality.variables if v != target)
+
+
+def _regions(space: Workspace, reified: Mapping[Var, Compare], cases: Sequence[Case]) -> list[Region]:
+    """A guard is its own selector, unless another guard speaks of the same variable."""
+    readings = {literal: selection(space, reified, *literal) for case in cases for literal in case.guards}
+    guards: defaultdict[Var, set[Var]] = defaultdict(set)
+    for (guard, _), (selector, _) in readings.items():
+        guards[selector].add(guard)
+    regions = []
+    for case in cases:
+        region: Region = {}
+        for literal in case.guards:
+            selector, values = readings[literal]
+            if len(guards[selector]) == 1:
+                selector, values = selection(space, {}, *literal)
+            region[selector] = values & region.get(selector, values)
+        regions.append(region)
+    return regions
+
+
+def _axes(space: Workspace, family: Sequence[tuple[Case, Region]]) -> dict[Var, range]:
+    domains = {selector: space.domains[selector] for _, region in family for selector in region}
+    return {selector: range(domain.low, domain.high + 1) for selector, domain in domains.items()}
+
+
+def _cells(axes: Mapping[Var, range], region: Region) -> Iterator[tuple[int, ...]]:
+    return product(*(region.get(selector, values) for selector, values in axes.items()))
+
+
+def _worth_defining(space: Workspace, target: Var, family: Sequence[tuple[Case, Region]]) -> bool:
+    axes = _axes(space, family)
+    if math.prod(map(len, axes.values())) > CELLS:
+        return False
+    covered = {cell for _, region in family for cell in _cells(axes, region)}
+    if covered.issuperset(product(*(space.domains[selector] for selector in axes))):
+        return True
+    # The new variable is arbitrary where a case applies, so solutions would be counted twice.
+    if space.keep_all or not space.domains[target].bounded or not space.auxiliary(target):
+        return False
+    return any(len(case.equality.variables) > 1 for case, _ in family)
+
+
+def _define(space: Workspace, target: Var, family: Sequence[tuple[Case, Region]]) -> None:
+    """The first case that applies gives the value. One that overlaps an earlier one stays as a constraint too."""
+    axes, origin = _axes(space, family), space.origins[family[0][0].slot]._replace(defines=None)
+    items: dict[tuple[int, ...], Var] = {}
+    for case, region in family:
         item = defined(space, linear.solved(case.equality, target), origin)
-        space.remove(case.slot)
-        items.update(dict.fromkeys(case.values, item))
-    domain = space.domains[selector]
-    row = tuple(items.get(index, items[domain.low]) for index in range(domain.low, domain.high + 1))
-    space.add(Definition(target, Element(selector, row, domain.low)), origin)
+        if all([items.setdefault(cell, item) == item for cell in _cells(axes, region)]):
+            space.remove(case.slot)
+    if all(cell in items for cell in product(*(space.domains[selector] for selector in axes))):
+        otherwise = next(iter(items.values()))
+    else:
+        otherwise = space.stand_in(target)
+    row = tuple(items.get(cell, otherwise) for cell in product(*axes.values()))
+    strides = tuple(math.prod(map(len, list(axes.values())[place + 1 :])) for place in range(len(axes)))
+    index = defined(space, Sum(strides, tuple(axes)), origin)
+    space.add(Definition(target, Element(index, row, space.domains[index].low)), origin)

@@ -118,6 +118,7 @@ class Chains:
             if cost > self.budget or any(max(-axis.low, axis.high) > limits.MAGNITUDE for axis in axes):
                 return None
             self.budget -= cost
+            self.space.check_time()
             try:
                 columns = [_column(source, along, axes) for source, along in inputs]
                 table = self.space.memo[key] = Table.of(axes, np.broadcast_to(kernel(columns, *constants), shape))

@@ -30,15 +30,15 @@ def join_columns(space: Workspace) -> None:
 
     groups = dict.fromkeys(variables for _, variables in columns)
     budget = 20 * space.size
-    for group in dict.fromkeys([*_components(groups), *sorted(groups, key=len, reverse=True)]):
+    for group in dict.fromkeys([*components(groups), *sorted(groups, key=len, reverse=True)]):
         cost = sum(space.domains[variable].size for variable in group)
         if cost <= budget:
             budget -= cost
             _join(space, group, columns)
 
 
-def _components(groups: Iterable[frozenset[Var]]) -> list[frozenset[Var]]:
-    """Where domains have holes, no one row lists all the variables."""
+def components(groups: Iterable[frozenset[Var]]) -> list[frozenset[Var]]:
+    """The unions of the groups that overlap. Where domains have holes, no one group has all the variables."""
     joined: dict[Var, set[Var]] = {}
     for group in groups:
         parts = {id(part): part for part in (joined.setdefault(v, {v}) for v in group)}

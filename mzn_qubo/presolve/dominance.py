@@ -11,6 +11,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from mzn_qubo.presolve import linear
+from mzn_qubo.presolve.dependencies import Dependencies
 from mzn_qubo.presolve.images import defined, image
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.propagation import propagate
@@ -40,9 +41,6 @@ UP, DOWN, BOTH = 1, 2, 3
 MIRROR = (0, DOWN, UP, BOTH)
 
 ROUNDS = 4
-
-DESCENDANTS = 1000
-"""How far to look for the cycle that a new definition would close."""
 
 Rows = list[tuple[int, Linear]]
 
@@ -163,12 +161,13 @@ def _through(harm: int, slope: int) -> int:
     return harm if slope == UP or not harm else MIRROR[harm] if slope == DOWN else BOTH
 
 
-def _in_the_way(space: Workspace, variable: Var, way: int) -> Rows:
-    return [
-        (slot, row)
-        for slot, row in space.users(variable)
-        if type(row) is Linear and (row.coefficients[row.variables.index(variable)] > 0) == (way == UP)
-    ]
+def _in_the_way(space: Workspace, variable: Var, way: int) -> Iterator[Linear]:
+    for slot in space.uses[variable]:
+        row = space.relations[slot]
+        if type(row) is Linear and variable in row.variables:
+            rising = row.coefficients[row.variables.index(variable)] > 0
+            if rising == (way == UP):
+                yield row
 
 
 def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
@@ -178,7 +177,7 @@ def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
         return MIRROR[harms.objective[variable]]
     if variable in program.decisions or len(space.uses[variable]) > 16:
         return 0
-    auxiliary = program.names[variable] is None or bool(program.decisions)
+    auxiliary = space.auxiliary(variable)
     ways = [way for way in (UP, DOWN) if not harms.others[variable] & way]
     if not space.boolean(variable):
         return ways[-1] if auxiliary else 0
@@ -190,7 +189,7 @@ def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
         reified = len(others) == 1 and others[0] in dag and type(space.function(dag[others[0]])) is Compare
         return reified or not any(map(space.boolean, others))
 
-    switching = (way for way in ways if all(switched(row) for _, row in _in_the_way(space, variable, way)))
+    switching = (way for way in ways if all(map(switched, _in_the_way(space, variable, way))))
     return next(switching, ways[0] if auxiliary and len(ways) == 1 else 0)
 
 
@@ -202,10 +201,7 @@ def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
             if moves.get(variable) == sign:
                 rows[variable].append((slot, row))
                 rivals[slot] += 1
-    users: defaultdict[Var, list[Var]] = defaultdict(list)
-    for target, function in space.functions(dag).items():
-        for variable in function.variables:
-            users[variable].append(target)
+    dependencies = Dependencies(space.functions(dag))
 
     for variable, blocking in rows.items():
         # Variables that compete for a row, as in covering or packing, are the model's real decisions.
@@ -213,19 +209,8 @@ def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
             continue
         inputs = {other for _, row in blocking for other in row.variables} - {variable}
         unit = all(abs(linear.weights(row)[variable]) == 1 for _, row in blocking)
-        if (unit or all(space.domains[other].bounded for other in inputs)) and not _may_reach(users, variable, inputs):
+        if (unit or all(space.domains[other].bounded for other in inputs)) and dependencies.admit(variable, inputs):
             _define(space, variable, moves[variable], blocking)
-            for other in inputs:
-                users[other].append(variable)
-
-
-def _may_reach(users: dict[Var, list[Var]], start: Var, goals: set[Var]) -> bool:
-    seen, pending = {start}, [start]
-    while pending and len(seen) < DESCENDANTS:
-        following = set(users.get(pending.pop(), ())) - seen
-        seen |= following
-        pending += following
-    return bool(pending) or not goals.isdisjoint(seen)
 
 
 def _define(space: Workspace, variable: Var, way: int, rows: Rows) -> None:

@@ -14,7 +14,7 @@ from mzn_qubo.presolve.narrowing_globals import Rows
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.tables import Axes, Cells
 from mzn_qubo.presolve.workspace import Workspace
-from mzn_qubo.program import AllDifferent, Circuit, Definition, Domain, Forbid, Lookup, Table, Tuples, Var
+from mzn_qubo.program import Definition, Domain, Forbid, Lookup, Table, Tuples, Var
 
 WIDEST = 8
 """The most columns among which to look for a key."""
@@ -22,8 +22,7 @@ WIDEST = 8
 
 def _spoken_for(space: Workspace) -> set[Var]:
     """Variables that have a definition, or are better moved by swaps."""
-    groups = [relation for relation in space.relations if isinstance(relation, AllDifferent | Circuit)]
-    return {*orient(space), *(variable for group in groups for variable in group.variables)}
+    return {*orient(space), *space.distinct()}
 
 
 def define_by_pairs(space: Workspace) -> None:

@@ -83,12 +83,12 @@ def _extremum(store: Store, function: Maximum | Minimum) -> Domain:
     best = max if type(function) is Maximum else min
     lows, highs, variables = store.lows, store.highs, function.variables
     low, high = best([lows[v] for v in variables]), best([highs[v] for v in variables])
-    if len(variables) == 2 and (total := _constant_total(store, *variables)) is not None:
+    if len(variables) == 2 and (total := constant_total(store, *variables)) is not None:
         low, high = (max(low, -(-total // 2)), high) if best is max else (low, min(high, total // 2))
     return interval(min(low, high), max(low, high))
 
 
-def _constant_total(store: Store, first: Var, second: Var) -> int | None:
+def constant_total(store: Store, first: Var, second: Var) -> int | None:
     """What two variables add up to, if their definitions cancel, as do x and -x in an absolute value."""
     for ours, theirs in product(_spellings(store, first), _spellings(store, second)):
         if ours.variables == theirs.variables and ours.coefficients == opposite(theirs.coefficients):

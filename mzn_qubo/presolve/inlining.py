@@ -9,7 +9,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from mzn_qubo.presolve import linear
-from mzn_qubo.presolve.images import image
+from mzn_qubo.presolve.images import constant_total, image
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.workspace import Workspace
 from mzn_qubo.program import AnyOf, Compare, Definition, Function, Linear, Maximum, Minimum, Relation, Sum, Var
@@ -43,7 +43,13 @@ def inline(space: Workspace) -> None:
                 shared[target] = sums[target] = flat
             elif private(target):
                 sums[target] = function
-    nested = {t: f for t, f in functions.items() if isinstance(f, Maximum | Minimum) and private(t)}
+    # An absolute value stays whole: apart, its two sides would not show that it is never negative.
+    nested = {
+        target: function
+        for target, function in functions.items()
+        if isinstance(function, Maximum | Minimum) and private(target)
+        if len(function.variables) != 2 or constant_total(space, *function.variables) is None
+    }
 
     absorbed: set[Var] = set()
     for slot, relation in space.constraints(dag):

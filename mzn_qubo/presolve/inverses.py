@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from mzn_qubo.presolve.images import defined
 from mzn_qubo.presolve.orientation import orient
@@ -19,10 +20,17 @@ Side = dict[int, Var]
 Spelling = frozenset[tuple[int, Var | Domain]]
 
 
-def _searches(space: Workspace) -> list[tuple[int, int, Element]]:
-    """The slot, the constant and the function of each `Element` with a fixed target."""
+class Search(NamedTuple):
+    """An `Element` with a fixed target."""
+
+    slot: int
+    value: int
+    element: Element
+
+
+def searches(space: Workspace) -> list[Search]:
     return [
-        (slot, space.domains[definition.target].low, definition.function)
+        Search(slot, space.domains[definition.target].low, definition.function)
         for slot, definition in space.all(Definition)
         if type(definition.function) is Element and space.domains[definition.target].size == 1
     ]
@@ -34,7 +42,7 @@ def join_inverses(space: Workspace) -> None:
     This runs before the first propagation, which would trim each copy of g differently.
     """
     families: defaultdict[tuple[tuple[Var, ...], int], list[tuple[int, int, Var]]] = defaultdict(list)
-    for slot, value, element in _searches(space):
+    for slot, value, element in searches(space):
         if len(element.items) <= LARGEST:
             families[element.items, element.first].append((slot, value, element.index))
     done: dict[frozenset[Spelling], tuple[Side, Side, Origin]] = {}
@@ -108,12 +116,12 @@ def _position(space: Workspace, items: Iterable[tuple[int, Var]], value: int, or
 
 def define_positions(space: Workspace) -> None:
     """Where the items all differ, only one index can find the constant."""
-    searches = _searches(space)
-    if not searches:
+    found = searches(space)
+    if not found:
         return
     groups = [(set(distinct.variables), distinct.excepted) for _, distinct in space.all(AllDifferent)]
     taken = {*orient(space), *space.program.decisions, *(v for _, c in space.all(Circuit) for v in c.variables)}
-    for slot, value, element in searches:
+    for slot, value, element in found:
         items = {at: element.items[at - element.first] for at in space.domains[element.index]}
         members = set(items.values())
         if element.index in taken or element.index in members or len(members) < len(items):

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.presolve.case_splits import define_by_cases
+from mzn_qubo.presolve.channels import define_by_channels
+from mzn_qubo.presolve.clauses import open_clauses
 from mzn_qubo.presolve.cliques import join_cliques
 from mzn_qubo.presolve.columns import join_columns
 from mzn_qubo.presolve.diagonals import clear_diagonals
@@ -31,6 +33,7 @@ from mzn_qubo.presolve.relaxation import relax
 from mzn_qubo.presolve.store import OutOfRangeError
 from mzn_qubo.presolve.unused import remove_unused
 from mzn_qubo.presolve.workspace import Workspace
+from mzn_qubo.presolve.writes import define_by_writes
 from mzn_qubo.program import Infeasible, Origin, Program, Sum
 
 Pass = Callable[[Workspace], None]
@@ -55,12 +58,15 @@ def tabulate(space: Workspace) -> None:
 PASSES: tuple[Pass, ...] = (
     flatten,
     merge_parallel,
+    open_clauses,
     # Structure that the model spelled out. This needs the linear forms that folding would turn into tables.
+    define_by_channels,
     gather_one_hots,
     join_columns,
     join_cliques,
     clear_diagonals,
     define_positions,
+    define_by_writes,
     define_by_keys,
     define_by_cases,
     join_big_m_pairs,
@@ -77,17 +83,20 @@ PASSES: tuple[Pass, ...] = (
 )
 """Propagation follows each. One is skipped if nothing has changed since it last ran."""
 
-BEFORE_GUESSING: tuple[Pass, ...] = (flatten, merge_parallel, define_by_cases, push_variables)
+BEFORE_GUESSING: tuple[Pass, ...] = (flatten, merge_parallel, open_clauses, define_by_cases, push_variables)
 """These can bound a variable that propagation cannot."""
 
 AFTER_BOUND: tuple[Pass, ...] = (tabulate, clear_diagonals)
 
 
 def presolve(program: Program, options: Options, monitor: Monitor) -> Program:
-    """An equivalent program in normal form. Unless all solutions are wanted, it may keep only a best one."""
+    """An equivalent program in normal form. Unless all solutions are wanted, it may keep only a best one.
+
+    Raises `Infeasible`, or `Stopped` once the monitor says that the run is over.
+    """
     keep_all = _enumerating(options) and (program.objective is None or options.bound is not None)
     space = Workspace(program, keep_all, options.selector)
-    with _running(space):
+    with _running(space, monitor):
         join_inverses(space)
         propagate(space)
         if unbounded(space):
@@ -99,7 +108,7 @@ def presolve(program: Program, options: Options, monitor: Monitor) -> Program:
 def bounded(program: Program, limit: int, options: Options, monitor: Monitor) -> Program:
     """From a presolved program, one of satisfaction whose solutions have an objective of at most `limit`."""
     space = Workspace(program, _enumerating(options) and options.bound is not None)
-    with _running(space):
+    with _running(space, monitor):
         register(space)
         space.add(at_most(program.objective or Sum((), ()), limit), Origin("objective bound"))
         space.objective = None
@@ -115,6 +124,7 @@ def _apply(space: Workspace, passes: Sequence[Pass]) -> None:
     last_run: dict[Pass, int] = {}
     for step in passes:
         if last_run.get(step) != space.changes:
+            space.check_time()
             before = space.changes
             step(space)
             propagate(space)
@@ -130,8 +140,10 @@ def _finish(space: Workspace, passes: Sequence[Pass]) -> Program:
 
 
 @contextmanager
-def _running(space: Workspace) -> Iterator[None]:
+def _running(space: Workspace, monitor: Monitor) -> Iterator[None]:
     """Puts failures in the caller's terms, and pauses the cycle collector, which would rescan every relation."""
+    space.monitor = monitor
+    space.check_time()
     collecting = gc.isenabled()
     gc.disable()
     try:

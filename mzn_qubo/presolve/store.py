@@ -7,6 +7,8 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, TypeVar
 
 from mzn_qubo import limits
+from mzn_qubo.errors import Stopped
+from mzn_qubo.monitor import Monitor
 from mzn_qubo.program import INFINITY, Domain, Infeasible, Relation, Var
 
 Result = TypeVar("Result")
@@ -44,12 +46,17 @@ class Store:
         self.narrowings: dict[Var, int] = {}
         self.trail: list[tuple[Var, Domain]] = []
         self.memo: dict[Hashable, Any] = {}
+        self.monitor = Monitor()
 
     def trial(self) -> Store:
         """A store for what-ifs, with the same relations and its own domains."""
         trial = Store(self.domains.copy(), self.relations, self.uses)
-        trial.memo = self.memo
+        trial.memo, trial.monitor = self.memo, self.monitor
         return trial
+
+    def check_time(self) -> None:
+        if self.monitor.stopped():
+            raise Stopped("the run ended while the model was still being simplified. Allow more time.")
 
     def cached(self, function: Callable[..., Result], *arguments: Hashable) -> Result:
         """Call a pure function once. Tables are interned, so that thousands of relations share the answer."""
@@ -139,14 +146,15 @@ class Store:
 
         Sweeps alternate in direction, so that bounds cross a chain of precedences in two of them.
         """
-        dirty = self.dirty
-        while (slot := dirty.find(1)) >= 0 and self.work <= limit:
-            while slot >= 0 and self.work <= limit:
-                dirty[slot] = 0
-                visit(slot)
-                slot = dirty.find(1, slot + 1)
-            slot = dirty.rfind(1)
-            while slot >= 0 and self.work <= limit:
-                dirty[slot] = 0
-                visit(slot)
-                slot = dirty.rfind(1, 0, slot)
+        dirty, visits = self.dirty, 0
+        slot, forwards = dirty.find(1), True
+        while slot >= 0 and self.work <= limit:
+            dirty[slot] = 0
+            visit(slot)
+            visits += 1
+            if not visits & 255:
+                self.check_time()
+            slot = dirty.find(1, slot + 1) if forwards else dirty.rfind(1, 0, slot)
+            if slot < 0:
+                forwards = not forwards
+                slot = dirty.find(1) if forwards else dirty.rfind(1)

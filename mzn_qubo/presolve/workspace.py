@@ -9,6 +9,8 @@ from typing import TypeVar, cast
 
 from mzn_qubo.presolve.store import Store
 from mzn_qubo.program import (
+    AllDifferent,
+    Circuit,
     Cumulative,
     Definition,
     Domain,
@@ -158,6 +160,24 @@ class Workspace(Store):
         if variable in program.warm_start:
             program.warm_start.setdefault(heir, program.warm_start[variable])
 
+    def stand_in(self, variable: Var) -> Var:
+        """A new free variable, to supply the value of one that is defined only in some cases."""
+        name, warm_start = self.program.names[variable], self.program.warm_start
+        spare = self.variable(self.domains[variable], name and f"{name} where nothing sets it")
+        if variable in warm_start:
+            warm_start[spare] = warm_start[variable]
+        return spare
+
+    def distinct(self) -> set[Var]:
+        """The members of an `AllDifferent` or a `Circuit`, which are best left free and moved by swaps."""
+        groups = [relation for relation in self.relations if isinstance(relation, AllDifferent | Circuit)]
+        return {variable for group in groups for variable in group.variables}
+
+    def auxiliary(self, variable: Var) -> bool:
+        """Whether the model leaves a variable to follow from others: it has no name, or the search names others."""
+        program = self.program
+        return variable not in program.decisions and (program.names[variable] is None or bool(program.decisions))
+
     def all(self, kind: type[Kind]) -> list[tuple[int, Kind]]:
         """The relations of one kind, each with its slot."""
         return [(slot, relation) for slot, relation in enumerate(self.relations) if type(relation) is kind]
@@ -174,11 +194,6 @@ class Workspace(Store):
     def constraints(self, dag: Dag) -> list[tuple[int, Relation]]:
         defining = set(dag.values())
         return [(slot, r) for slot, r in enumerate(self.relations) if r is not None and slot not in defining]
-
-    def users(self, variable: Var) -> list[tuple[int, Relation]]:
-        """Exactly the relations that mention a variable."""
-        slots = ((slot, self.relations[slot]) for slot in dict.fromkeys(self.uses[variable]))
-        return [(slot, r) for slot, r in slots if r is not None and variable in r.variables]
 
     def mentions(self) -> Counter[Var]:
         """How often each variable appears, in relations and the objective."""

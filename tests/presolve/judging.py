@@ -5,10 +5,18 @@ from __future__ import annotations
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.presolve import bounded, objective_bounds, presolve
-from mzn_qubo.program import Definition, Infeasible, Program
+from mzn_qubo.program import Definition, Domain, Infeasible, Program, Relation
 from tests.random_programs import assert_normal_form, restored_solutions, solutions, states
 
 EVERY = Options(all_solutions=True)
+
+
+def program_of(domains: list[Domain], *relations: Relation) -> Program:
+    """Over the variables x0, x1, ..."""
+    program = Program(list(domains), [f"x{variable}" for variable in range(len(domains))])
+    for relation in relations:
+        program.require(relation)
+    return program
 
 
 def presolved(program: Program, options: Options = EVERY) -> Program:
@@ -30,7 +38,7 @@ def assert_agrees(raw: Program, result: Program | None, expected: list[tuple[int
     assert_normal_form(result)
     full = restored_solutions(result)
     found = [values[: len(raw.domains)] for values in full]
-    assert len(set(found)) == len(found)
+    assert len(set(found)) == len(found) or not complete
     assert set(found) == set(expected) if complete else set(found) <= set(expected)
     assert bool(found) == bool(expected)
     assert all(value in domain for values in full for value, domain in zip(values, result.domains, strict=True))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import combinations, product
 
+from mzn_qubo.presolve.linear import clause
 from mzn_qubo.program import (
     BOOLEAN,
     AllDifferent,
@@ -104,6 +105,37 @@ class Shapes(Builder):
             if self.chance(0.9):
                 self.row({guard: 1, result: -1}, "<=", 0)
 
+    def branches(self) -> None:
+        """Equalities under nested connectives, as conditionals flatten, with gaps and overlaps among the guards."""
+        (selector,), (x, y, z), flag = self.integers(1, 2), self.integers(3, 2), self.variable(BOOLEAN)
+
+        def joined(literals: list[tuple[Var, bool]], needed: int) -> tuple[Var, bool]:
+            row = clause(literals)
+            return self.defined(Compare(row.coefficients, row.variables, "<=", row.constant + 1 - needed)), True
+
+        def guard() -> tuple[Var, bool]:
+            test = Compare((1,), (selector,), self.random.choice(["==", "==", "<="]), self.random.randint(0, 1))
+            return flag if self.chance(0.5) else self.defined(test), self.chance(0.5)
+
+        def equality() -> tuple[Var, bool]:
+            pair = self.random.choice([(z, x), (z, y), (z, y), (y, x)])
+            return self.defined(Compare((1, -1), pair, "==", self.random.randint(-1, 1))), self.chance(0.95)
+
+        for _ in range(self.random.randint(1, 3)):
+            members = [guard() for _ in range(self.random.randint(0, 2))]
+            if self.chance(0.3):
+                (outer, _), (inner, _) = guard(), guard()
+                paths = [(outer, True)], [(outer, False), (inner, True)], [(outer, False), (inner, self.chance(0.1))]
+                members += [joined([*path, equality()], len(path) + 1) for path in paths]
+            elif self.chance(0.4):
+                members += [joined([guard(), equality()], 2) for _ in range(2)]
+            elif self.chance(0.5):
+                members.append(joined([equality(), joined([guard(), equality()], 1)], 2))
+            else:
+                members.append(equality())
+            self.program.require(clause(members))
+        self.program.decisions = {selector, flag, x} if self.chance(0.7) else set()
+
     def envelope(self) -> None:
         variables, high = self.integers(3, self.random.randint(1, 2)), self.random.choice([1, 4])
         self.row(dict.fromkeys(variables, 1), "==", self.random.randint(1, 3))
@@ -141,6 +173,19 @@ class Shapes(Builder):
                 program.require(self.random.choice([Circuit(tuple(items), 0), AllDifferent(tuple(items))]))
         program.decisions = set(self.random.choice([f, g, []]))
 
+    def channel(self) -> None:
+        f, g = self.integers(3, 2), self.integers(self.random.randint(2, 3), self.random.choice([2, 2, 3]))
+        for (i, x), (j, y) in product(enumerate(f), enumerate(g)):
+            if self.chance(0.95):
+                self.program.define(self.defined(Compare((1,), (x,), "==", j)), Compare((1,), (y,), "==", i))
+        self.program.decisions = set(self.random.choice([f, g, []]))
+
+    def writes(self) -> None:
+        items, indices = self.integers(3, self.random.randint(1, 2)), self.integers(3, 2)
+        for index in indices:
+            row = tuple(self.program.constant(1) if self.chance(0.1) else item for item in items)
+            self.program.define(self.program.constant(self.random.randint(0, 2)), Element(index, row, 0))
+
     def parallel(self) -> None:
         x, y = self.integers(2, 4)
         for _ in range(3):
@@ -158,10 +203,13 @@ SHAPES = (
     "permutation",
     "either_or",
     "cases",
+    "branches",
     "envelope",
     "keyed",
     "indicators",
     "inverse",
+    "writes",
+    "channel",
     "parallel",
 )
 

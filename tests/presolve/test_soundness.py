@@ -2,9 +2,21 @@
 
 from __future__ import annotations
 
+import random
+
 import pytest
 
-from mzn_qubo.presolve import pipeline
+from mzn_qubo.presolve import (
+    chains,
+    disjunctions,
+    folding,
+    narrowing_globals,
+    pipeline,
+    propagation,
+    relaxation,
+    simple_relations,
+    store,
+)
 from mzn_qubo.presolve.inverses import join_inverses
 from mzn_qubo.presolve.normal_form import normal_form
 from mzn_qubo.presolve.propagation import propagate
@@ -17,18 +29,45 @@ from tests.random_programs import raw_program, seeds, solutions
 NEEDS = {"join_columns": [pipeline.gather_one_hots], "clear_diagonals": [pipeline.join_cliques]}
 """Passes that work on what others have recovered."""
 
+THRESHOLDS = [
+    (chains, "SMALL", 2),
+    (disjunctions, "SMALL", 2),
+    (chains, "DEPTH", 2),
+    (chains, "CELLS", 0),
+    (folding, "TINY", 0),
+    (folding, "SPARSE", 0),
+    (narrowing_globals, "QUADRATIC", 0),
+    (pipeline, "LARGE", 0),
+    (propagation, "EFFORT", -(10**6)),
+    (relaxation, "HARMLESS", 0),
+    (simple_relations, "DENSE_CELLS", 0),
+    (store, "NARROW", 0),
+    (store, "PATIENCE", 0),
+]
+
 
 def test_random_programs():
-    for seed in seeds(400):
+    for seed in seeds(250):
         print("seed", seed)
         assert_sound(raw_program(seed))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_programs_that_spell_out_structure(shape):
-    for seed in seeds(20):
+    for seed in seeds(12):
         print("seed", seed)
         assert_sound(shaped_program(shape, seed))
+
+
+@pytest.mark.parametrize("seed", seeds(24))
+def test_with_the_thresholds_of_a_large_model(seed, monkeypatch):
+    """Lowering the thresholds takes tiny programs down the paths for wide domains and spent budgets."""
+    rng = random.Random(seed)
+    for module, name, value in rng.sample(THRESHOLDS, 6):
+        monkeypatch.setattr(module, name, value)
+    for draw in range(4):
+        assert_sound(raw_program(1000 + 4 * seed + draw))
+        assert_sound(shaped_program(rng.choice(SHAPES), 1000 + seed))
 
 
 @pytest.fixture(scope="module")

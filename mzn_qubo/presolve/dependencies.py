@@ -1,0 +1,32 @@
+"""Tells whether a new definition would close a cycle."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+
+from mzn_qubo.program import Function, Var
+
+DESCENDANTS = 1000
+"""How far to look. Past this, a cycle is assumed."""
+
+
+class Dependencies:
+    def __init__(self, functions: Mapping[Var, Function]) -> None:
+        self.users: defaultdict[Var, list[Var]] = defaultdict(list)
+        for target, function in functions.items():
+            for variable in function.variables:
+                self.users[variable].append(target)
+
+    def admit(self, target: Var, inputs: Collection[Var]) -> bool:
+        """Record that a variable is computed from some inputs, unless one of them may depend on it."""
+        seen, pending = {target}, [target]
+        while pending and len(seen) < DESCENDANTS:
+            following = set(self.users.get(pending.pop(), ())) - seen
+            seen |= following
+            pending += following
+        if pending or not seen.isdisjoint(inputs):
+            return False
+        for variable in inputs:
+            self.users[variable].append(target)
+        return True
