@@ -42,6 +42,8 @@ class Backend(ABC):
     patience = 8
     remote = False
     """Whether its rounds cost money, and are too few to find the weights with."""
+    adaptive = True
+    """Whether weights should follow its reads. One that returns only a minimum needs safe ones, to make it the best."""
     noisy = False
     """Whether it is analogue: its precision is limited, and its reads are worth polishing."""
 
@@ -104,5 +106,6 @@ def tally(monitor: Monitor, statistic: str, amount: float) -> None:
 
 def reads_of(sampleset: Any, bits: int) -> Reads:
     """The rows of a dimod `SampleSet` over the variables 0 .. bits - 1, which it may hold in any order."""
-    columns = [sampleset.variables.index(bit) for bit in range(bits)]
+    places = {variable: place for place, variable in enumerate(sampleset.variables)}
+    columns = [places[bit] for bit in range(bits)]
     return np.asarray(sampleset.record.sample[:, columns] > 0, dtype=np.int8)

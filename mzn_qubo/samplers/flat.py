@@ -66,7 +66,7 @@ class FlatSampler(Sampler):
         tally(self.monitor, "reads", raw)
         if backend.noisy:
             reads = np.concatenate([reads, self.polish(reads)])
-        chosen = select(qubo, reads, self.adaptive.weights, self.every)
+        chosen = select(qubo, reads, self.weights, self.every)
         self.name = backend.name + ("" if all(place < raw for _, place in chosen) else "+polish")
         if not backend.halted():
             self.adapt(reads[-raw:])
@@ -74,9 +74,9 @@ class FlatSampler(Sampler):
 
     def prepare(self) -> None:
         self.backend.prepare(Shape(self.qubo.bits, *self.qubo.couplings()))
-        self.adaptive = AdaptiveWeights(self.qubo)
+        self.adaptive = AdaptiveWeights(self.qubo) if self.backend.adaptive else None
         self.weigh()
-        if self.backend.remote and self.options.penalty == "auto":
+        if self.adaptive and self.backend.remote and self.options.penalty == "auto":
             self.rehearse()
         if self.backend.noisy and not self.monitor.statistics.get("reads"):
             from mzn_qubo.samplers.embedding.chip import precision_warning
@@ -95,13 +95,14 @@ class FlatSampler(Sampler):
                     return
 
     def adapt(self, reads: Reads) -> bool:
-        changed = self.adaptive.update(reads)
+        changed = self.adaptive is not None and self.adaptive.update(reads)
         if changed:
             self.weigh()
         return changed
 
     def weigh(self) -> None:
-        self.matrix = self.adaptive.matrix()
+        self.weights = self.adaptive.weights if self.adaptive else self.qubo.default_weights()
+        self.matrix = self.adaptive.matrix() if self.adaptive else self.qubo.expand()
         if self.matrix.inexactness and not any("float64" in warning for warning in self.monitor.warnings):
             self.monitor.warn(self.matrix.inexactness)
 

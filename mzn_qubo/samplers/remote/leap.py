@@ -29,6 +29,7 @@ class Leap(Service):
     solver_kind = "hybrid BQM solver"
     default_budget = 10.0
     patience = 1
+    adaptive = False
 
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         super().__init__(name, options, monitor)

@@ -9,7 +9,7 @@ from tests.samplers.models import KNAPSACK, qubo_of, queens, solve
 @pytest.mark.parametrize("large", [0, leap.LARGE], ids=["written by a child", "written here"])
 def test_the_qubo_is_uploaded_and_gets_the_least_time(server, monkeypatch, large):
     monkeypatch.setattr(leap, "LARGE", large)
-    run = solve(KNAPSACK, sampler="leap", penalty="safe", access_budget=4)
+    run = solve(KNAPSACK, sampler="leap", access_budget=4)
     (problem,) = server.problems
     assert problem.bqm == qubo_of(KNAPSACK).expand().to_bqm()
     assert problem.params == {"time_limit": 3}

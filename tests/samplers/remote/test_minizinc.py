@@ -36,7 +36,7 @@ def test_four_queens_then_ctrl_c_cancels_the_queue(name, server, four_queens):
         output = process.communicate(timeout=30)[0]
     assert queued and server.cancelled.wait(5), output
     assert re.search(r"row = (\[2, 4, 1, 3\]|\[3, 1, 4, 2\])", output)
-    assert TOKEN not in output
+    assert "% Used " in output and TOKEN not in output
 
 
 def test_traffic_lights_then_a_failure_keeps_the_solution(name, server, minizinc, examples):
@@ -48,9 +48,10 @@ def test_traffic_lights_then_a_failure_keeps_the_solution(name, server, minizinc
     assert TOKEN not in result.stdout + result.stderr
 
 
-def test_a_knapsack(name, server, minizinc, tmp_path):
+def test_a_knapsack_says_what_it_used_and_logs_no_token(name, server, minizinc, tmp_path):
     (tmp_path / "rucksack.mzn").write_text(KNAPSACK)
-    result = minizinc("--sampler", name, "-s", tmp_path / "rucksack.mzn")
+    result = minizinc("--sampler", name, tmp_path / "rucksack.mzn", env={"DWAVE_LOG_LEVEL": "trace"})
     assert f"total = {BEST_LOAD};" in result.stdout
-    used = float(re.search(r"accessTime=(\S+)", result.stdout)[1])
-    assert used == pytest.approx(sum(problem.seconds for problem in server.problems), abs=1e-5)
+    used = float(re.search(r"% Used (\S+) s of D-Wave access time", result.stdout)[1])
+    assert used == pytest.approx(sum(problem.seconds for problem in server.problems), abs=1e-3)
+    assert "[token]" in result.stderr and TOKEN not in result.stdout + result.stderr
