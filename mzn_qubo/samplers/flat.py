@@ -21,6 +21,8 @@ from mzn_qubo.samplers.waiting import finish
 GRACE = 0.03
 """Seconds that a round gets to hand in what it has, once the run has stopped."""
 REHEARSALS = 12
+SAFE_ROUNDS = (3, 15, 63)
+"""These use safe weights. Adapted ones suit a warm sampler, and may put the minimum beside the optimum."""
 
 
 def effort(rounds: int) -> float:
@@ -57,7 +59,8 @@ class FlatSampler(Sampler):
             raise backend.failure
         if backend.halted():
             raise Halted
-        reads = backend.draw(self.matrix, effort(self.rounds), self.start())
+        safe = self.rounds in SAFE_ROUNDS and qubo.program.objective is not None and not backend.remote
+        reads = backend.draw(qubo.expand() if safe else self.matrix, effort(self.rounds), self.start())
         self.rounds += 1
         self.spent = backend.spent
         if not len(reads):
@@ -68,7 +71,7 @@ class FlatSampler(Sampler):
             reads = np.concatenate([reads, self.polish(reads)])
         chosen = select(qubo, reads, self.weights, self.every)
         self.name = backend.name + ("" if all(place < raw for _, place in chosen) else "+polish")
-        if not backend.halted():
+        if not safe and not backend.halted():
             self.adapt(reads[-raw:])
         return [sample for sample, _ in chosen]
 
