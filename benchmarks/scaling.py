@@ -1,13 +1,15 @@
-"""Time and memory to read, lower and presolve generated FlatZinc, at one size and at ten times that.
+"""Time and memory to read, lower, presolve and encode generated FlatZinc, at one size and at ten times that.
 
     python benchmarks/scaling.py [--constraints 100000] [--tenfold mixed]
 
 Each file is compiled in a process of its own, so that the peak memory is its own. Times are CPU seconds.
+Encoding ends when the built-in annealer is ready to sample.
 """
 
 from __future__ import annotations
 
 import argparse
+import gc
 import multiprocessing
 import random
 import resource
@@ -16,11 +18,14 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from itertools import pairwise
 from pathlib import Path
 
 from mzn_qubo import flatzinc, lowering, presolve
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
+from mzn_qubo.qubo import encode
+from mzn_qubo.samplers import open_sampler
 
 Lines = Iterator[str]
 
@@ -78,16 +83,19 @@ def write(family: str, count: int, path: Path) -> None:
 
 
 def measure(path: Path) -> list[float]:
-    """Seconds to read, to lower and to presolve, and the peak megabytes."""
+    """Seconds to read, to lower, to presolve and to encode, and the peak megabytes."""
+    gc.disable()  # As the solver does while it loads a model.
     marks = [time.process_time()]
     model = flatzinc.read(path)
     marks.append(time.process_time())
     problem = lowering.lower(model, Options())
     marks.append(time.process_time())
-    presolve.presolve(problem.program, Options(), Monitor())
+    program = presolve.presolve(problem.program, Options(), Monitor())
+    marks.append(time.process_time())
+    open_sampler(encode(program, Options()), Options(), Monitor()).close()
     marks.append(time.process_time())
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
-    return [marks[1] - marks[0], marks[2] - marks[1], marks[3] - marks[2], peak]
+    return [*(end - start for start, end in pairwise(marks)), peak]
 
 
 def main() -> None:
@@ -98,8 +106,8 @@ def main() -> None:
     cases = [(family, arguments.constraints) for family in FAMILIES]
     cases += [(family, 10 * arguments.constraints) for family in arguments.tenfold]
 
-    print("| Model | Constraints | Read (s) | Lower (s) | Presolve (s) | Total (s) | Peak memory (MB) |")
-    print("|---|---:|---:|---:|---:|---:|---:|")
+    print("| Model | Constraints | Read (s) | Lower (s) | Presolve (s) | Encode (s) | Total (s) | Peak memory (MB) |")
+    print("|---|---:|---:|---:|---:|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "model.fzn")
         for family, count in cases:

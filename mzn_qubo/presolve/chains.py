@@ -56,6 +56,8 @@ class Chains:
                 x, y = variables
                 if x != y and 1 < domains[x].size <= SMALL and 1 < domains[y].size <= SMALL:
                     return Chain((x, y) if x < y else (y, x), 1, True, False, source)
+                if not source and max(domains[x].size, domains[y].size) > SMALL:
+                    return None
             elif len(variables) == 1 and 1 < domains[variables[0]].size <= SMALL:
                 return Chain((variables[0],), 1, True, False, source)
         bases: set[Var] = set()

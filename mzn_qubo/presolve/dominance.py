@@ -190,7 +190,8 @@ def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
         return reified or not any(map(space.boolean, others))
 
     switching = (way for way in ways if all(map(switched, _in_the_way(space, variable, way))))
-    return next(switching, ways[0] if auxiliary and len(ways) == 1 else 0)
+    unseen = program.names[variable] is None and bool(program.decisions)
+    return next(switching, ways[0] if unseen or (auxiliary and len(ways) == 1) else 0)
 
 
 def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:

@@ -14,6 +14,12 @@ Comparison = TypeVar("Comparison", Linear, Compare)
 
 def collect(store: Store, terms: Iterable[tuple[int, Var]], offset: int = 0) -> Sum:
     """Add up like terms, and move fixed variables to the offset."""
+    return Sum(*_gathered(store, terms, offset))
+
+
+def _gathered(
+    store: Store, terms: Iterable[tuple[int, Var]], offset: int
+) -> tuple[tuple[int, ...], tuple[Var, ...], int]:
     totals: dict[Var, int] = {}
     domains = store.domains
     for coefficient, variable in terms:
@@ -21,8 +27,8 @@ def collect(store: Store, terms: Iterable[tuple[int, Var]], offset: int = 0) -> 
             offset += coefficient * domains[variable].low
         else:
             totals[variable] = totals.get(variable, 0) + coefficient
-    variables = tuple(sorted([variable for variable, total in totals.items() if total]))
-    return Sum(tuple([totals[variable] for variable in variables]), variables, offset)
+    variables = sorted(filter(totals.__getitem__, totals))
+    return tuple(map(totals.__getitem__, variables)), tuple(variables), offset
 
 
 def terms(form: Sum | Linear | Compare) -> Iterable[tuple[int, Var]]:
@@ -55,8 +61,8 @@ def canonical(store: Store, comparison: Comparison) -> Comparison:
     coefficients, variables, constant = comparison.coefficients, comparison.variables, comparison.constant
     operator = comparison.operator
     if not _collected(store, comparison):
-        form = collect(store, terms(comparison))
-        coefficients, variables, constant = form.coefficients, form.variables, constant - form.offset
+        coefficients, variables, offset = _gathered(store, zip(coefficients, variables), 0)  # noqa: B905
+        constant -= offset
     divisor = gcd(*coefficients) or 1
     if operator != "<=" and coefficients and coefficients[0] < 0:
         divisor = -divisor

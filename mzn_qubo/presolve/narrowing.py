@@ -69,6 +69,41 @@ def _at_most_unbounded(store: Store, coefficients: Sequence[int], variables: Seq
             store.tighten(variable, *((-math.inf, reach) if coefficient > 0 else (-reach, math.inf)))
 
 
+def narrow_inequality(store: Store, row: Linear) -> bool:
+    """Bounds consistency of an inequality, in as few steps as can be, since most relations are these.
+
+    Does nothing and returns False if the row is unbounded, entailed or has a fixed variable.
+    """
+    lows, highs, coefficients, variables = store.lows, store.highs, row.coefficients, row.variables
+    room: Bound = row.constant
+    widest: Bound = 0
+    total: Bound = 0
+    for coefficient, variable in zip(coefficients, variables):  # noqa: B905
+        low, high = lows[variable], highs[variable]
+        if low == high:
+            return False
+        if coefficient > 0:
+            room -= coefficient * low
+            width = coefficient * (high - low)
+        else:
+            room -= coefficient * high
+            width = coefficient * (low - high)
+        total += width
+        if width > widest:
+            widest = width
+    if total <= room or total == math.inf:
+        return False
+    if room < 0:
+        raise Infeasible
+    store.work += 8 + len(variables)
+    if widest > room:
+        for coefficient, variable in zip(coefficients, variables):  # noqa: B905
+            low, high, reach = lows[variable], highs[variable], room // abs(coefficient)
+            if high - low > reach:
+                store.tighten(variable, *((low, low + reach) if coefficient > 0 else (high - reach, high)))
+    return True
+
+
 def _linear(store: Store, relation: Linear) -> None:
     coefficients, variables, constant = relation.coefficients, relation.variables, relation.constant
     if relation.operator == "<=":

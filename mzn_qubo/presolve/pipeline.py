@@ -14,6 +14,7 @@ from mzn_qubo.presolve.clauses import open_clauses
 from mzn_qubo.presolve.cliques import join_cliques
 from mzn_qubo.presolve.columns import join_columns
 from mzn_qubo.presolve.diagonals import clear_diagonals
+from mzn_qubo.presolve.digits import define_digits
 from mzn_qubo.presolve.disjunctions import join_big_m_pairs, join_clauses
 from mzn_qubo.presolve.dominance import fix_unmentioned, push_variables
 from mzn_qubo.presolve.folding import fold
@@ -69,6 +70,7 @@ PASSES: tuple[Pass, ...] = (
     define_by_writes,
     define_by_keys,
     define_by_cases,
+    define_digits,
     join_big_m_pairs,
     push_variables,
     join_clauses,

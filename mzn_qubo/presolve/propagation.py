@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable
 
 from mzn_qubo.presolve import linear, tables
-from mzn_qubo.presolve.narrowing import narrow
+from mzn_qubo.presolve.narrowing import narrow, narrow_inequality
 from mzn_qubo.presolve.renaming import renamed
 from mzn_qubo.presolve.simple_relations import REWRITES
 from mzn_qubo.presolve.workspace import Workspace
-from mzn_qubo.program import AnyOf, Compare, Definition, Forbid, Relation, Sum
+from mzn_qubo.program import AnyOf, Compare, Definition, Forbid, Linear, Relation, Sum
 
 EFFORT = 40
 """Narrowing stops, short of a fixpoint, at this much work for each term of the program."""
@@ -34,6 +34,16 @@ def _run(space: Workspace, budget: int) -> None:
             return
         if aliases and not aliases.isdisjoint(relation.variables):
             relation = renamed(relation, space.find)
+        if type(relation) is Linear and relation.operator == "<=" and space.work < limit:
+            if relation is not found or keys[slot] is None:
+                relation = linear.canonical(space, relation)
+            # With two variables or more, and none fixed, an open inequality has no simpler form.
+            if len(relation.variables) > 1 and narrow_inequality(space, relation):
+                if relation is not found:
+                    space.rewrite(slot, relation)
+                if keys[slot] is None:
+                    _register(space, slot, relation)
+                return
         while (simpler := REWRITES[type(relation)](space, relation)) is not relation:
             if simpler is None:
                 space.remove(slot)

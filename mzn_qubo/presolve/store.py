@@ -96,7 +96,11 @@ class Store:
         """As `bound`, for bounds that some relation implies, and which may therefore be ignored."""
         if low <= self.lows[variable] and self.highs[variable] <= high:
             return
-        old, new = self.domains[variable], self._between(variable, low, high)
+        old = self.domains[variable]
+        if -INFINITY < old.low <= low and high <= old.high < INFINITY and len(old.intervals) == 1:
+            new = Domain.between(int(low), int(high))
+        else:
+            new = self._between(variable, low, high)
         count = self.narrowings[variable] = self.narrowings.get(variable, 0) + 1
         if count <= PATIENCE or old.size <= NARROW or 8 * new.size <= 7 * old.size:
             self._shrink(variable, new)

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable
 from itertools import chain
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 from mzn_qubo.presolve.store import Store
 from mzn_qubo.program import (
@@ -61,6 +61,7 @@ class Workspace(Store):
         self.keys: list[Hashable] = []  # By which `holders` finds each slot's duplicates.
         self.holders: dict[Hashable, int] = {}
         self.dag: Dag | None = None  # Forgotten at each change that could spoil it.
+        self.kinds: defaultdict[type, list[tuple[int, Any]]] | None = None  # For `all`, and forgotten likewise.
         self.relaxed = -1  # The value of `changes` when `relaxation` last finished.
         self.relations += program.relations
         self.origins += program.relations.values()
@@ -91,7 +92,7 @@ class Workspace(Store):
         self.dirty.append(1)
         self.size += len(variables)
         self.changes += 1
-        self.dag = None
+        self.dag = self.kinds = None
         for variable in variables:
             uses[variable].append(slot)
         return slot
@@ -111,7 +112,7 @@ class Workspace(Store):
         """As `replace`, for a relation with no new variable that needs no further visit."""
         self.relations[slot] = relation
         self.changes += 1
-        self.dag = None
+        self.dag = self.kinds = None
         if (key := self.keys[slot]) is not None:
             del self.holders[key]
             self.keys[slot] = None
@@ -170,8 +171,8 @@ class Workspace(Store):
 
     def distinct(self) -> set[Var]:
         """The members of an `AllDifferent` or a `Circuit`, which are best left free and moved by swaps."""
-        groups = [relation for relation in self.relations if isinstance(relation, AllDifferent | Circuit)]
-        return {variable for group in groups for variable in group.variables}
+        members = {variable for _, group in self.all(AllDifferent) for variable in group.variables}
+        return members.union(*(circuit.variables for _, circuit in self.all(Circuit)))
 
     def auxiliary(self, variable: Var) -> bool:
         """Whether the model leaves a variable to follow from others: it has no name, or the search names others."""
@@ -179,8 +180,12 @@ class Workspace(Store):
         return variable not in program.decisions and (program.names[variable] is None or bool(program.decisions))
 
     def all(self, kind: type[Kind]) -> list[tuple[int, Kind]]:
-        """The relations of one kind, each with its slot."""
-        return [(slot, relation) for slot, relation in enumerate(self.relations) if type(relation) is kind]
+        """The relations of one kind, each with its slot. The list is shared, so it is not to be changed."""
+        if self.kinds is None:
+            self.kinds = defaultdict(list)
+            for held in enumerate(self.relations):
+                self.kinds[type(held[1])].append(held)
+        return self.kinds[kind]
 
     def function(self, slot: int) -> Function:
         definition = self.relations[slot]

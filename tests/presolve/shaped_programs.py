@@ -186,6 +186,11 @@ class Shapes(Builder):
             row = tuple(self.program.constant(1) if self.chance(0.1) else item for item in items)
             self.program.define(self.program.constant(self.random.randint(0, 2)), Element(index, row, 0))
 
+    def number(self) -> None:
+        (a, b), (tens, units) = self.integers(2, 3), self.integers(2, 2)
+        value, scale = self.defined(Product((a, b)), Domain.between(0, 9)), self.random.choice([1, 1, -1, 2])
+        self.row({tens: 3 * scale, units: scale, value: -1}, "==", self.random.randint(-4, 1))
+
     def parallel(self) -> None:
         x, y = self.integers(2, 4)
         for _ in range(3):
@@ -209,6 +214,7 @@ SHAPES = (
     "indicators",
     "inverse",
     "writes",
+    "number",
     "channel",
     "parallel",
 )
