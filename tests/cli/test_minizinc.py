@@ -58,11 +58,12 @@ def test_a_seed_fixes_the_solution(minizinc, examples):
 
 
 def test_a_time_limit_is_used_up_and_statistics_are_json(minizinc, ruler):
+    started = time.monotonic()
     done = minizinc("--time-limit", 4000, "-s", "-p", 2, "--json-stream", ruler)
     [figures] = [found["statistics"] for found in messages(done, "statistics") if "foundBy" in found["statistics"]]
     assert len(messages(done, "solution")) == 1
     assert messages(done, "status") == []
-    assert figures["solveTime"] > 2.5
+    assert time.monotonic() - started > 3.9
     assert figures["bits"] > 0
 
 
