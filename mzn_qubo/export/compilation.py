@@ -23,8 +23,7 @@ class Compilation:
     def caveats(self) -> list[str]:
         """What someone who takes the QUBO away should know of it."""
         caveats = [f"the QUBO covers only part of the model: {reason}" for reason in self.qubo.program.approximations]
-        if not all(penalty.exact for penalty in self.qubo.penalties):
-            caveats.append("unbalanced penalisation is inexact: a ground state need not be valid, or optimal.")
+        caveats += self.qubo.inexactness()
         if not self.qubo.bits:
             caveats.append("presolve fixed every variable, so the QUBO has no bits.")
         return caveats

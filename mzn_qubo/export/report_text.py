@@ -59,8 +59,11 @@ def _listing(*lines: tuple[str, str]) -> str:
 
 def _variables(costs: Sequence[VariableCost]) -> str:
     groups: dict[tuple[str, str], list[VariableCost]] = defaultdict(list)
+    # A weighted CSP has no arrays, but x1, x2, ...
+    numbered = len({family(cost.name) for cost in costs}) > _ROWS
     for cost in costs:
-        groups[family(cost.name), cost.encoding].append(cost)
+        name = family(cost.name)
+        groups[re.sub(r"\d+", "#", name) if numbered else name, cost.encoding].append(cost)
     rows = []
     for (name, encoding), group in sorted(groups.items(), key=lambda item: -sum(cost.bits for cost in item[1])):
         fewest, most = min(cost.values for cost in group), max(cost.values for cost in group)

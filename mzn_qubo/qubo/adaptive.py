@@ -33,6 +33,8 @@ _FALL = 0.3  # For all of them, in a round with only valid samples.
 _FIRST_RISE = 1.0  # In place of _RISE, and shared more evenly, until a sample has been valid.
 _NEAR = 8  # An inequality whose safe weight is within this factor of the start is not frozen by it.
 _STIFF = 4  # Past this stiffness an inequality is held by a price, and starts lower by the same factor.
+_SETTLED = 0.7  # The share of samples that repeat another's cost, from which the sampler has room to spare.
+_SETTLED_RISE = 1.5
 _GENTLE_RISE = 0.3
 _DRIFT = 0.15
 _LOWEST = 1 / 64  # Of the start. A wider range wastes a sampler's temperatures, and hardware's precision.
@@ -90,7 +92,10 @@ class AdaptiveWeights:
         if self._optimising:
             self._ever_valid |= bool(failed < 1)
             rise = _RISE * blame if self._ever_valid else _FIRST_RISE * np.sqrt(blame)
-            weights = self.weights * (1 + rise) * (1 - _FALL * (1 - failed))
+            # A sampler that keeps finding one minimum is not frozen, and low weights only hide the optimum from it.
+            costs = self._qubo.objectives(samples)
+            settled = 1 - len(np.unique(costs)) / len(costs) >= _SETTLED
+            weights = self.weights * (1 + rise) * (_SETTLED_RISE if settled else 1 - _FALL * (1 - failed))
             weights = np.clip(weights, _LOWEST * self._start, self._highest)
         else:
             ratios = np.log(self.weights / self._start, where=self._adapting, out=np.zeros(len(blame)))

@@ -97,6 +97,21 @@ class Qubo:
             return self.safe_weights()
         return self._with_requested(np.full(len(self.assembly.weighted), float(self.options.penalty)))
 
+    def inexactness(self) -> list[str]:
+        """Each reason why a ground state under the default weights need not be an optimum."""
+        reasons = []
+        if not all(penalty.exact for penalty in self.penalties):
+            reasons.append("unbalanced penalisation is inexact: a ground state need not be valid, or optimal.")
+        # With no objective, any positive weights will do.
+        if self.assembly.objective.low < self.assembly.objective.high:
+            used = np.array([bool(penalty.terms) for penalty in self.assembly.weighted], dtype=bool)
+            if low := np.count_nonzero(used & (self.default_weights() < self._safe_weights)):
+                reasons.append(
+                    f"--penalty or qubo_weight puts {low:,} of {used.sum():,} weights below what is proved safe: "
+                    "a ground state need not be valid."
+                )
+        return reasons
+
     def _with_requested(self, weights: NDArray[np.float64]) -> NDArray[np.float64]:
         for place, origin in enumerate(self.program.relations.values()):
             if origin.weight is not None:

@@ -67,11 +67,6 @@ class Report:
 def report(qubo: Qubo) -> Report:
     matrix, bits = qubo.expand(), qubo.bits
     sizes = np.abs(np.concatenate([matrix.linear[matrix.linear != 0], matrix.quadratic]))
-    unbalanced = sum(not penalty.exact for penalty in qubo.penalties)
-    inexact = (
-        f"unbalanced penalisation is inexact: a ground state may break one of {unbalanced:,} inequalities, "
-        "or not be optimal"
-    )
     return Report(
         bits=bits,
         couplers=len(matrix.rows),
@@ -80,7 +75,7 @@ def report(qubo: Qubo) -> Report:
         smallest_coefficient=float(sizes.min()) if len(sizes) else 0.0,
         largest_coefficient=float(sizes.max(initial=0)),
         exact_in_float=matrix.exact,
-        inexact=(inexact,) if unbalanced else (),
+        inexact=tuple(qubo.inexactness()),
         variables=_variables(qubo.assembly),
         constraints=_constraints(qubo),
         blocks=_blocks(qubo.assembly),

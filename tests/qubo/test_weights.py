@@ -1,4 +1,5 @@
 import random
+from itertools import product
 
 import numpy as np
 import pytest
@@ -98,6 +99,12 @@ def test_the_models_own_weight_always_holds(penalty):
     assert qubo.default_weights()[1] == (3.5 if penalty == 3.5 else qubo.safe_weights()[1])
 
 
+@pytest.mark.parametrize(("penalty", "warned"), [("auto", False), (10**6, False), (0.5, True)])
+def test_weights_below_the_safe_ones_are_reported_as_inexact(penalty, warned):
+    assert bool(encode(knapsack(6, 2, 0), Options(penalty=penalty)).report().inexact) == warned
+    assert not encode(queens(5), Options(penalty=penalty)).report().inexact
+
+
 def test_only_what_is_broken_rises_and_valid_samples_lower_everything():
     program = assignment(4, 0)
     qubo = encode(program, Options())
@@ -171,6 +178,17 @@ def test_prices_bring_neal_close_to_the_optimum_of_a_knapsack(seed):
     for size, price in zip(limit.coefficients, program.objective.coefficients, strict=True):
         least[size:] = np.minimum(least[size:], least[:-size] + price)
     assert least[-1] <= min(neal_costs(program, "auto", 16)) <= 0.99 * least[-1]
+
+
+def test_an_exact_minimiser_is_led_to_the_optimum():
+    program = minimising(over(*[BOOLEAN] * 6), range(6), [-7, -4, -9, -3, -10, -6])
+    qubo = encode(requiring(program, Linear((4, 3, 5, 2, 6, 3), tuple(range(6)), "<=", 11)), Options())
+    adaptive, states, found = AdaptiveWeights(qubo), np.array(list(product((0, 1), repeat=qubo.bits))), []
+    for _ in range(12):
+        ground = states[adaptive.matrix().energies(states).argmin()]
+        found += [] if program.broken(values := qubo.decode(ground)) else [cost(program, values)]
+        adaptive.update([ground] * 4)
+    assert min(found) == -19
 
 
 def test_packing_constraints_start_where_they_hold():

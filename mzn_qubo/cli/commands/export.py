@@ -1,6 +1,6 @@
 """Write a model's QUBO to FILE, and beside it FILE.map.json, from which `mzn-qubo decode` reads samples.
 
-The weights are safe, so that every ground state is an optimal solution, unless --penalty is a number.
+The weights are safe, so that every ground state is an optimal solution, unless --penalty or the model sets them.
 
 Example:
     mzn-qubo export examples/queens.mzn -o queens.json
