@@ -19,7 +19,7 @@ from mzn_qubo.samplers.base import Sample, Sampler
 
 SHORTEST_ROUND = 8_000_000
 ROUND_PER_VARIABLE = 15_000
-"""A round's solution is checked in Python, so a larger model needs a longer round to keep that cheap."""
+"""A round's solution is checked in Python, so a larger model's rounds grow longer, to keep that cheap."""
 
 
 class Annealer(Sampler):
@@ -43,7 +43,7 @@ class Annealer(Sampler):
         self.best: Found | None = None
         self.news: list[Found] = []
         self.seen: set[int] = set()
-        self.moves = 0
+        self.work = self.moves = 0
 
     def start_from(self, values: Values) -> None:
         self.hint = {variable: values[variable] for variable in self.structure.free if variable < len(values)}
@@ -58,9 +58,9 @@ class Annealer(Sampler):
             return [self.complete(self.structure.state(Random(0), {}))]
         if not self.replicas:
             self.launch()
-        work = 0
-        while work < self.round and not self.monitor.stopped() and not self.satisfied():
-            work += self.step(self.replicas[0])
+        end = self.work + min(self.round, SHORTEST_ROUND + self.work // 2)
+        while self.work < end and not self.monitor.stopped() and not self.satisfied():
+            self.work += self.step(self.replicas[0])
         if self.failure:
             raise self.failure
         with self.lock:

@@ -14,7 +14,7 @@ from random import Random
 from mzn_qubo.samplers.anneal import kernel
 from mzn_qubo.samplers.anneal.cooling import SEGMENTS, Cooling, typical
 from mzn_qubo.samplers.anneal.layout import Integers
-from mzn_qubo.samplers.anneal.searcher import Searcher
+from mzn_qubo.samplers.anneal.searcher import WORST, Searcher
 
 SLICE = 1_000_000
 """The most work between two looks at the clock: a few milliseconds."""
@@ -24,6 +24,13 @@ PROBES = 200
 
 ACTIVITIES = ((0.08, 0.015), (0.04, 0.004), (0.08, 0.015), (0.2, 0.002), (0.01, 0.0003))
 """The shares of moves that go uphill at the start and the end of a run on the penalties."""
+
+# Each run of a breakout search draws one of each, since no setting suits every model.
+OBJECTIVE_UNITS = (0.01, 0.1, 0.5)
+CANDIDATES = (8, 20, 50)
+TENURES = (2, 5, 10)
+FORGETTING = (1e-4, 1e-3, 3e-3)
+MODESTY = (False, True)
 
 Course = Iterator[None]
 
@@ -36,7 +43,9 @@ class Setting:
     registers: int  # Free ones.
 
 
-def probe(engine: kernel.Metropolis | kernel.Breakout | kernel.FieldSearch | kernel.Spins, setting: Setting) -> tuple[list[float], list[float], Iterator[int]]:
+def probe(
+    engine: kernel.Metropolis | kernel.Breakout | kernel.FieldSearch | kernel.Spins, setting: Setting
+) -> tuple[list[float], list[float], Iterator[int]]:
     """Sizes of changes to the objective and to the violations, and the work for each run."""
     before = engine.work
     rises, violations = engine.sample_rises(PROBES)
@@ -45,7 +54,9 @@ def probe(engine: kernel.Metropolis | kernel.Breakout | kernel.FieldSearch | ker
     return rises, violations, (int(first * GROWTH**run) for run in count())
 
 
-def anneal_objective(searcher: Searcher[kernel.Metropolis | kernel.FieldSearch | kernel.Spins], setting: Setting) -> Course:
+def anneal_objective(
+    searcher: Searcher[kernel.Metropolis | kernel.FieldSearch | kernel.Spins], setting: Setting
+) -> Course:
     engine, random = searcher.engine, setting.random
     rises, violations, lengths = probe(engine, setting)
     cooling = Cooling(rises)
@@ -88,32 +99,28 @@ def anneal_penalties(searcher: Searcher[kernel.Metropolis | kernel.FieldSearch],
             yield
 
 
-def persist(searcher: Searcher[kernel.Engine], length: int, search: Callable[[int], None]) -> Course:
+def persist(searcher: Searcher[kernel.Engine], length: int, search: Callable[..., None], *habits: float) -> Course:
     """Search until `length` work has brought no improvement."""
     left = length
     while left > 0:
         before = searcher.score()
-        search(min(left, SLICE))
+        search(min(left, SLICE), *habits)
         left = length if searcher.score() < before else left - SLICE
         yield
 
 
-def break_out(searcher: Searcher[kernel.Breakout | kernel.FieldSearch], setting: Setting, plain: bool = False) -> Course:
+def break_out(
+    searcher: Searcher[kernel.Breakout | kernel.FieldSearch], setting: Setting, plain: bool = False
+) -> Course:
     """`plain` leaves the weights alone, which on local fields is a classic tabu search."""
     engine, random = searcher.engine, setting.random
     rises, _, lengths = probe(engine, setting)
     for number, length in enumerate(lengths):
         if number:
             searcher.load(setting.best() if number % 2 else setting.fresh())
-        engine.restart_weights(random.choice(OBJECTIVE_UNITS) / typical(rises))
+        engine.restart_weights(random.choice(OBJECTIVE_UNITS) / typical(rises), random.choice(MODESTY))
         habits = (1000, 10, 0.0) if plain else tuple(map(random.choice, (CANDIDATES, TENURES, FORGETTING)))
-        yield from persist(searcher, 3 * length, lambda work, habits=habits: engine.search(work, *habits))
-
-
-OBJECTIVE_UNITS = (0.01, 0.1, 0.5)
-CANDIDATES = (8, 20, 50)
-TENURES = (2, 5, 10)
-FORGETTING = (1e-4, 1e-3, 1e-2)
+        yield from persist(searcher, 3 * length, engine.search, *habits)
 
 
 def reorder(searcher: Searcher[kernel.OrderSearch], setting: Setting) -> Course:
@@ -123,9 +130,10 @@ def reorder(searcher: Searcher[kernel.OrderSearch], setting: Setting) -> Course:
     for series in count():
         best, stalled = None, 0
         while stalled < 8 * GROWTH**series:
-            tenure = random.randint(2, 8)
-            yield from persist(searcher, length, lambda work, tenure=tenure: engine.search(work, tenure))
+            yield from persist(searcher, length, engine.search, random.randint(2, 8))
             found = searcher.best()
+            if found.score == WORST:  # Every order so far has missed a deadline.
+                continue
             stalled = 0 if best is None or found.score < best.score else stalled + 1
             if best is None or found.score <= best.score:
                 best = found

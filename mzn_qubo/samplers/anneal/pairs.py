@@ -57,7 +57,10 @@ Terms = dict[tuple[Var, Var, Table], int]
 
 
 def find_pairs(program: Program, families: Sequence[Family]) -> PairTables | None:
-    if any(family.shape is Shape.CIRCUIT for family in families):
+    kept = {id(family.relation) for family in families if family.shape is Shape.PERMUTATION}
+    terms = [(r, r.function if isinstance(r, Definition) else r) for r in program.relations if id(r) not in kept]
+    tabled = [(relation, term) for relation, term in terms if isinstance(term, Lookup | Forbid)]
+    if len(tabled) < len(terms):
         return None
     axes: dict[Var, Domain] = {}
     for family in families:
@@ -69,17 +72,13 @@ def find_pairs(program: Program, families: Sequence[Family]) -> PairTables | Non
 
     objective = program.objective or Sum((), ())
     prices = dict(zip(objective.variables, objective.coefficients, strict=True))
-    kept = {id(family.relation) for family in families}
     unary = {v: float(prices.get(v, 0)) * axis.array() for v, axis in axes.items()}
     reach = abs(objective.offset) + sum(float(np.abs(costs).max()) for costs in unary.values())
     costs: Terms = defaultdict(int)
     penalties: Terms = defaultdict(int)
     padded, transposed = cache(pad), cache(Table.transposed)
-    for relation in program.relations:
-        if id(relation) in kept:
-            continue
-        term = relation.function if isinstance(relation, Definition) else relation
-        if not isinstance(term, Lookup | Forbid) or not all(v in axes for v in term.variables):
+    for relation, term in tabled:
+        if not all(v in axes for v in term.variables):
             return None
         table = padded(term.table, tuple(axes[v] for v in term.variables))
         scale = prices.get(relation.target, 0) if isinstance(relation, Definition) else 1

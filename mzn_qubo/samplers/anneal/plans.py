@@ -122,6 +122,7 @@ def sooner_is_better(program: Program) -> bool:
     """Whether the objective and every defined variable rise with the free variables, as a makespan does."""
     functions = [program.objective or Sum((), ()), *(definition.function for definition in program.definitions())]
     return all(
-        isinstance(function, Maximum | Minimum) or (isinstance(function, Sum) and min(function.coefficients, default=0) >= 0)
+        isinstance(function, Maximum | Minimum)
+        or (isinstance(function, Sum) and min(function.coefficients, default=0) >= 0)
         for function in functions
     )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from random import Random
 from typing import Any, TypeVar
@@ -26,6 +26,7 @@ class Entry:
     run: Callable[[Any, courses.Setting], courses.Course]
     share: float = 1.0
     until_valid: bool = False  # It ignores the objective.
+    wanted: Mapping[Var, int] = field(default_factory=dict)  # Where it starts, unless there is a hint.
     searcher: Searcher[Any] | None = None
     course: courses.Course | None = None
     score: Score = WORST  # The best that it reached by itself.
@@ -76,15 +77,17 @@ class Replica:
             share = 0.25
         if structure.optimising:
             entries.append(Entry("objective", metropolis, courses.anneal_objective, share))
-        if not structure.optimising or (structure.constraints and not structure.only_schedule):
-            entries.append(Entry("breakout", breakout, courses.break_out, share))
+            if structure.constraints and not structure.only_schedule:
+                entries.append(Entry("breakout", breakout, courses.break_out, share))
+        else:  # Where solutions abound, this finds one with small values, which is the kind that people expect.
+            entries.append(Entry("breakout", breakout, courses.break_out, share, wanted=structure.origin))
         entries.append(Entry("penalties", metropolis, courses.anneal_penalties, share, until_valid=True))
         return entries
 
     def start(self, entry: Entry) -> None:
         searcher = entry.searcher = entry.make()
         searcher.engine.floor = self.floor
-        searcher.load(self.structure.state(self.random, self.hint))
+        searcher.load(self.structure.state(self.random, self.hint or entry.wanted))
 
         def best() -> Integers:
             found = self.shared_best() or searcher.best()
@@ -93,9 +96,7 @@ class Replica:
 
         structure = self.structure
         fresh = partial(structure.state, self.random, {})
-        entry.course = entry.run(
-            searcher, courses.Setting(self.random, fresh, best, len(structure.free))
-        )
+        entry.course = entry.run(searcher, courses.Setting(self.random, fresh, best, len(structure.free)))
 
     def step(self) -> tuple[int, Searcher[Any]]:
         """Give one slice to the course that is owed most. Returns the work done, and who did it."""

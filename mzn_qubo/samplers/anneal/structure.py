@@ -13,6 +13,7 @@ from mzn_qubo.samplers.anneal import kernel
 from mzn_qubo.samplers.anneal.families import Shape, find_families, fitting_values
 from mzn_qubo.samplers.anneal.layout import Integers, lay_out
 from mzn_qubo.samplers.anneal.pairs import as_bits, find_pairs
+from mzn_qubo.samplers.anneal.peers import Peers, find_peers
 from mzn_qubo.samplers.anneal.plans import find_plans, sooner_is_better
 from mzn_qubo.samplers.anneal.shops import Shop, find_shop
 from mzn_qubo.samplers.anneal.tours import find_tours, is_copy
@@ -48,6 +49,15 @@ class Structure:
     @cached_property
     def shop(self) -> Shop | None:
         return find_shop(self.program, self.plans[0]) if self.only_schedule else None
+
+    @property
+    def origin(self) -> dict[Var, int]:
+        """A wish for zero, except in permutations and circuits."""
+        return {variable: 0 for family in self.families if family.shape is Shape.LOOSE for variable in family.members}
+
+    @cached_property
+    def peers(self) -> Peers | None:
+        return find_peers(self.program, self.families)
 
     @cached_property
     def forced_arcs(self) -> dict[Var, int]:
@@ -94,5 +104,15 @@ class Structure:
             orders = (False, True) if any(family.shape is Shape.PERMUTATION for family in self.families) else (False,)
             plain.append(kernel.Rotate())
             plain += [kernel.Rearrange(turn, by_value, longest) for turn in (False, True) for by_value in orders]
+        if self.peers:
+            for focused in (False, True):
+                chained.append(kernel.PeerSwap(self.peers, focused))
+                plain += [kernel.RunSwap(self.peers, focused), kernel.CornerSwap(self.peers, focused)]
+        loose = [family.members for family in self.families if family.shape is Shape.LOOSE and len(family.members) > 2]
+        widest = max((self.program.domains[v].size for members in loose for v in members), default=0)
+        if widest > 2:
+            plain.append(kernel.Relabel())
+        if widest > 4:
+            plain.append(kernel.Shift())
         lengths = (0, SHORT_CHAIN, LONG_CHAIN) if self.constraints else (0,)
         return [(move, 0) for move in plain] + [(move, length) for move in chained for length in lengths]

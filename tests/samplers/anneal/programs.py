@@ -1,6 +1,6 @@
 """Seeded programs in normal form, with the structures that the annealer's special moves look for."""
 
-from itertools import combinations
+from itertools import combinations, pairwise
 from random import Random
 
 from mzn_qubo.program import (
@@ -8,6 +8,7 @@ from mzn_qubo.program import (
     AllDifferent,
     AnyOf,
     Circuit,
+    Compare,
     Cumulative,
     Domain,
     Forbid,
@@ -108,3 +109,62 @@ def far_apart(seed):
     variables = [program.variable(Domain.of([-(10**9), 0, 3, 10**9])) for _ in range(5)]
     program.require(AllDifferent(tuple(variables), frozenset([0])))
     return minimise(program, variables, random)
+
+
+def job_shop(seed, jobs=3, machines=3):
+    random, program = Random(seed), Program()
+    steps = [
+        (job, machine, random.randint(1, 3))
+        for job in range(jobs)
+        for machine in random.sample(range(machines), machines)
+    ]
+    horizon = sum(length for *_, length in steps)
+    starts = [program.variable(Domain.between(0, horizon)) for _ in steps]
+    ends = []
+    for last in range(machines - 1, len(steps), machines):
+        length = steps[last][2]
+        ends.append(program.variable(Domain.between(length, horizon + length)))
+        program.define(ends[-1], Sum((1,), (starts[last],), length))
+    makespan = program.variable(Domain.between(1, horizon + 3))
+    program.define(makespan, Maximum(tuple(ends)))
+
+    def before(a, b):
+        return Linear((1, -1), (starts[a], starts[b]), "<=", -steps[a][2])
+
+    for a, b in combinations(range(len(steps)), 2):
+        if steps[a][0] == steps[b][0] and b == a + 1:
+            program.require(before(a, b))
+        elif steps[a][1] == steps[b][1]:
+            program.require(AnyOf((before(a, b), before(b, a))))
+    program.objective = Sum((2,), (makespan,), 5)
+    return program
+
+
+def roster(seed, rows=3, columns=4):
+    """A matrix of shifts, with a count on each row and column."""
+    random, program = Random(seed), Program()
+    cells = [program.variable(Domain.between(0, 5)) for _ in range(rows * columns)]
+    working = [program.variable(BOOLEAN) for _ in cells]
+    for cell, truth in zip(cells, working, strict=True):
+        program.define(truth, Compare((1,), (cell,), random.choice(("==", "!=", "<=")), 2))
+    for row in range(rows):
+        program.require(Linear((1,) * columns, tuple(working[row * columns : (row + 1) * columns]), "==", 2))
+    for column in range(columns):
+        program.require(Linear((1,) * rows, tuple(working[column::columns]), "<=", 1))
+    return minimise(program, cells[:3], random)
+
+
+def differences(seed, size=6):
+    """A permutation whose neighbours' differences differ, and a long chain of short sums."""
+    random, program = Random(seed), Program()
+    marks = [program.variable(Domain.between(1, size)) for _ in range(size)]
+    gaps = [program.variable(Domain.between(1 - size, size - 1)) for _ in marks[1:]]
+    for gap, pair in zip(gaps, pairwise(marks), strict=True):
+        program.define(gap, Sum((1, -1), pair))
+    total = marks[0]
+    for count, mark in enumerate(marks[1:], 2):
+        previous, total = total, program.variable(Domain.between(count, count * size))
+        program.define(total, Sum((1, 1), (previous, mark)))
+    program.require(AllDifferent(tuple(marks)))
+    program.require(AllDifferent(tuple(gaps)))
+    return minimise(program, [total, gaps[0]], random)

@@ -15,6 +15,7 @@ from tests.random_programs import normal_program
 from tests.samplers.anneal import programs
 
 MAKERS = [programs.bits, programs.pairs, programs.tour, programs.shop, programs.far_apart]
+MAKERS += [programs.job_shop, programs.roster, programs.differences]
 CASES = [(normal_program, seed) for seed in range(120)] + [(maker, seed) for maker in MAKERS for seed in range(4)]
 ENCODINGS = ["auto", "one-hot", "domain-wall", "binary", "unary"]
 
@@ -51,6 +52,34 @@ def test_the_network_holds_the_expanded_values(maker, seed):
         ]:
             walk()
             assert_one_energy(qubo, *engine.held())
+
+
+@pytest.mark.parametrize("maker", MAKERS)
+def test_each_move_alone_keeps_the_expanded_values(maker):
+    program = maker(0)
+    structure, qubo = Structure(program), encode(program, Options())
+    engine = kernel.Metropolis(structure.layout, 0)
+    for arm in structure.arms(engine):
+        engine.use([arm])
+        engine.load(structure.state(Random(0), {}))
+        engine.shake(30)
+        assert_one_energy(qubo, *engine.held())
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_machine_orders_hold_the_expanded_values(seed):
+    program = programs.job_shop(seed)
+    structure, qubo = Structure(program), encode(program, Options())
+    engine = kernel.OrderSearch(structure.shop, seed)
+    engine.load(structure.state(Random(seed), {}))
+    for _ in range(5):
+        engine.shake(4)
+        engine.search(300, 2)
+        starts, _, objective = engine.held()
+        values = [0] * len(program.domains)
+        for task, start in zip(structure.shop.tasks, starts, strict=True):
+            values[task.start] = start
+        assert_one_energy(qubo, program.derive(values), [0] * len(program.relations), objective)
 
 
 def held_values(program, structure, engine):

@@ -69,7 +69,9 @@ cdef class OrOpt(CircuitMove):
             middle, last = last, successor(s, circuit, last)
         cdef bint turning = first != last and chance(&s.seed, 50)
         cdef int head = last if turning else first, tail = first if turning else last
-        cdef int after = self.neighbour(s, head) if chance(&s.seed, 50) else <int>circuit.holders[self.neighbour(s, tail)]
+        cdef int after = (
+            self.neighbour(s, head) if chance(&s.seed, 50) else <int>circuit.holders[self.neighbour(s, tail)]
+        )
         cdef int before = <int>circuit.holders[first]
         if after == before or after == first or after == middle or after == last:
             return False

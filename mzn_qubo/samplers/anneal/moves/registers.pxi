@@ -4,6 +4,10 @@ cdef inline int any_free(State* s) noexcept nogil:
     return s.free[below(&s.seed, s.free_count)]
 
 
+cdef inline bint jump(State* s, int register) noexcept nogil:
+    return place(s, register, other_value(s, &s.registers[register]))
+
+
 cdef bint step(State* s, int register) noexcept nogil:
     cdef Register* r = &s.registers[register]
     cdef int64_t here = rank(r, r.value)
@@ -16,8 +20,7 @@ cdef class Jump(Move):
     """Any other value."""
 
     cdef bint propose(self, State* s) noexcept nogil:
-        cdef int register = any_free(s)
-        return place(s, register, other_value(s, &s.registers[register]))
+        return jump(s, any_free(s))
 
 
 cdef class Step(Move):

@@ -202,6 +202,7 @@ cdef class Schedule:
 
     cdef int blocker(self, State* s, Task* task, bint* reversible) noexcept nogil:
         """A task that keeps this one from starting earlier, or -1."""
+        cdef int64_t duration
         cdef int i, j, other, found = -1, seen = 0
         cdef Use* use
         for i in range(task.arc_count):
@@ -220,7 +221,8 @@ cdef class Schedule:
             for j in range(use.node.constant):
                 other = self.task_of[use.node.registers[j]]
                 if other >= 0 and self.tasks[other].position < task.position:
-                    if self.tasks[other].start + s.registers[use.node.registers[use.node.constant + j]].value == task.start:
+                    duration = s.registers[use.node.registers[use.node.constant + j]].value
+                    if self.tasks[other].start + duration == task.start:
                         seen += 1
                         if below(&s.seed, seen) == 0:
                             found, reversible[0] = other, True
@@ -288,7 +290,7 @@ cdef class Refit(ScheduleMove):
         for tries in range(8):
             if self.schedule.task_of[register] >= 0:
                 register = any_free(s)
-        if not (step(s, register) if chance(&s.seed, 50) else place(s, register, other_value(s, &s.registers[register]))):
+        if not (step(s, register) if chance(&s.seed, 50) else jump(s, register)):
             return False
         propagate(s)
         self.schedule.sort(s)

@@ -1,7 +1,7 @@
 cdef class Breakout(LocalSearch):
     """Takes the best of a few moves that mend broken penalties. Where none helps, those gain weight.
 
-    The objective counts as one more penalty, broken until the best value so far is beaten.
+    The objective counts as one more penalty, which gains weight while nothing else is broken.
     """
 
     cdef int* best_registers  # The best move so far of this step.
@@ -10,6 +10,7 @@ cdef class Breakout(LocalSearch):
     cdef int64_t* tabu_until
     cdef int64_t steps
     cdef double increment, objective_unit
+    cdef bint modest
 
     def __init__(self, layout, seed):
         super().__init__(layout, seed)
@@ -18,7 +19,9 @@ cdef class Breakout(LocalSearch):
         self.tabu_until = <int64_t*>self.arena.take(self.state.register_count, sizeof(int64_t))
         self.increment = 1
 
-    def restart_weights(self, double objective_unit):
+    def restart_weights(self, double objective_unit, bint modest=False):
+        """A `modest` search wants only to beat its best objective, and ignores that until it has a solution."""
+        self.modest, self.aspiration = modest, -HUGE
         self.reset_weights(1)
         self.increment = 1
         self.objective_weight = self.objective_unit = objective_unit
@@ -56,6 +59,8 @@ cdef class Breakout(LocalSearch):
         cdef Arm* arm
         cdef Arm* winner = NULL
         self.steps += 1
+        if self.modest:
+            self.aspiration = HUGE if self.best_broken else self.best_objective - 1
         for i in range(candidates):
             arm, started = self.pick_arm(), s.work
             if self.attempt(arm, -negligible) and s.changed_count:
@@ -83,8 +88,8 @@ cdef class Breakout(LocalSearch):
         cdef State* s = &self.state
         cdef int i
         for i in range(s.broken_count):
-            s.broken[i].weight += self.increment * s.broken[i].unit
-        if not s.broken_count:
+            s.broken[i].weight += 0.5 * self.increment * s.broken[i].unit
+        if not s.broken_count or (self.modest and s.objective > self.aspiration):
             self.objective_weight += self.increment * self.objective_unit
         s.work += s.broken_count
         self.increment *= 1 + growth

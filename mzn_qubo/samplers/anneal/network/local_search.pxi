@@ -24,9 +24,11 @@ cdef class LocalSearch(Network):
     cdef int stale_count
     cdef int8_t* is_stale
     cdef double objective_weight
+    cdef int64_t aspiration  # The objective counts only down to this.
 
     def __init__(self, layout, seed):
         super().__init__(layout, seed)
+        self.aspiration = -HUGE
         self.stale = <int*>self.arena.take(self.state.register_count, sizeof(int))
         self.is_stale = <int8_t*>self.arena.take(self.state.register_count, 1)
 
@@ -85,7 +87,9 @@ cdef class LocalSearch(Network):
         return &self.arms[i]
 
     cdef inline double delta(self) noexcept nogil:
-        return self.state.rise + self.objective_weight * <double>(self.state.objective - self.state.old_objective)
+        cdef State* s = &self.state
+        cdef int64_t change = max(s.objective, self.aspiration) - max(s.old_objective, self.aspiration)
+        return s.rise + self.objective_weight * <double>change
 
     cdef bint attempt(self, Arm* arm, double enough) noexcept nogil:
         """Make a move and, until its delta is at most `enough`, mend what it broke. False if nothing came of it."""

@@ -18,7 +18,7 @@ cdef class FieldSearch(Fields):
         self.refill_penalties()
         self.pressure, self.increment = scale, 1
 
-    def restart_weights(self, double objective_unit):
+    def restart_weights(self, double objective_unit, bint modest=False):
         self.reset_weights(1)
 
     def satisfy(self, int64_t work, double temperature):
@@ -97,7 +97,9 @@ cdef class FieldSearch(Fields):
         if chosen < 0 or (growth and least > 0):
             return
         site = &self.sites[chosen]
-        cdef int64_t until = self.steps + 2 + below(&self.seed, tenure + 1) + (0 if growth else 6 * self.conflicted_count // 10)
+        cdef int64_t until = self.steps + 2 + below(&self.seed, tenure + 1)
+        if not growth:
+            until += 6 * self.conflicted_count // 10
         self.tabu_until[site.offset + site.value] = until
         partner = self.partner_for(site, chosen_value)
         if partner >= 0:

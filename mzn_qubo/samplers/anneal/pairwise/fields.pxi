@@ -147,7 +147,9 @@ cdef class Fields(Engine):
         cdef Pair* pair
         for j in range(layer.starts[register], layer.starts[register + 1]):
             pair = &layer.pairs[j]
-            exchange_row(pair.other_field, pair.rows + new * pair.width, pair.rows + old * pair.width, pair.scale, pair.width)
+            exchange_row(
+                pair.other_field, pair.rows + new * pair.width, pair.rows + old * pair.width, pair.scale, pair.width
+            )
             self.work += 2 + (pair.width >> 3)
 
     cdef void set_value(self, int register, int new) noexcept nogil:
@@ -184,9 +186,9 @@ cdef class Fields(Engine):
         if site.holders == NULL:
             return -1
         cdef int partner = site.holders[new]
-        if not self.allowed[site.offset + new] or (partner >= 0 and not self.allowed[self.sites[partner].offset + site.value]):
+        if partner >= 0 and not self.allowed[self.sites[partner].offset + site.value]:
             return -2
-        return partner
+        return partner if self.allowed[site.offset + new] else -2
 
     cdef inline double delta(self, Layer* layer, int register, int new, int partner) noexcept nogil:
         cdef int old = self.sites[register].value, j

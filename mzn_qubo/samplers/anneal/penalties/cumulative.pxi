@@ -83,16 +83,21 @@ cdef class Cumulative(Kind):
                     return self.relieve(s, node, goal, task, instant, over)
         return False
 
-    cdef bint relieve(self, State* s, Node* node, Goal* goal, int64_t task, int64_t instant, int64_t over) noexcept nogil:
+    cdef bint relieve(
+        self, State* s, Node* node, Goal* goal, int64_t task, int64_t instant, int64_t over
+    ) noexcept nogil:
         cdef int64_t* heard = <int64_t*>node.memory
         cdef int64_t tasks = node.constant
         cdef int way = below(&s.seed, 4), slot = node.size - 1 if way == 3 else <int>(way * tasks + task)
         if way and movable(s, &s.registers[node.registers[slot]]):
             if way == 3:
                 return wish(goal, node.registers[slot], heard[slot] + over, HUGE)
-            return wish(goal, node.registers[slot], 0, instant - heard[task] if way == 1 else max(0, heard[slot] - over))
+            if way == 2:
+                return wish(goal, node.registers[slot], 0, max(0, heard[slot] - over))
+            return wish(goal, node.registers[slot], 0, instant - heard[task])
         if chance(&s.seed, 50):
             return wish(goal, node.registers[task], -HUGE, instant - heard[tasks + task])
-        while instant - node.data[0] < node.data[1] and heard[node.size + instant - node.data[0]] > heard[node.size - 1]:
+        cdef int64_t first = node.data[0], capacity = heard[node.size - 1]
+        while instant - first < node.data[1] and heard[node.size + instant - first] > capacity:
             instant += 1
         return wish(goal, node.registers[task], instant, HUGE)

@@ -31,6 +31,8 @@ cdef bint aim_sum(
                 least = most = 1
             else:
                 step = distance(coefficients[i], 0)
+                if tries < 3 and ((least - 1) // step >= room or (least - 1) // step >= most // step):
+                    continue  # At first, hold out for a term that can meet the goal alone.
                 most = max(1, min(room, most // step))
                 least = min(room, (least - 1) // step + 1)
             if most < least:  # No multiple of the step lands within the goal: stop short, or overshoot.

@@ -56,7 +56,8 @@ cdef class Orders(Engine):
         counts = {}
         for i, given in enumerate(shop.tasks):
             task = &self.tasks[i]
-            task.release, task.deadline, task.finish, task.duration = given.release, given.deadline, given.finish, given.duration
+            task.release, task.deadline = given.release, given.deadline
+            task.finish, task.duration = given.finish, given.duration
             task.before, task.before_count = self.links(given.before), len(given.before)
             task.after, task.after_count = self.links(given.after), len(given.after)
             task.first_seat = seats

@@ -1,0 +1,60 @@
+"""What the annealer recognises in a program, and what its special moves preserve."""
+
+from random import Random
+
+import pytest
+
+from mzn_qubo.samplers.anneal import kernel
+from mzn_qubo.samplers.anneal.families import Shape
+from mzn_qubo.samplers.anneal.peers import groups
+from mzn_qubo.samplers.anneal.structure import Structure
+from tests.samplers.anneal import programs
+
+
+@pytest.mark.parametrize(
+    ("maker", "shapes"),
+    [
+        (programs.tour, [Shape.CIRCUIT]),
+        (programs.pairs, [Shape.PERMUTATION, Shape.LOOSE]),
+        (programs.far_apart, [Shape.LOOSE]),
+    ],
+)
+def test_families(maker, shapes):
+    assert [family.shape for family in Structure(maker(0)).families] == shapes
+
+
+@pytest.mark.parametrize(
+    ("maker", "engines"),
+    [
+        (programs.bits, {"bits", "pairs"}),
+        (programs.pairs, {"pairs"}),
+        (programs.job_shop, {"shop"}),
+        (programs.shop, set()),
+        (programs.tour, set()),
+    ],
+)
+def test_a_special_engine_is_offered_only_where_it_holds_the_whole_program(maker, engines):
+    structure = Structure(maker(0))
+    assert {name for name in ("bits", "pairs", "shop") if getattr(structure, name)} == engines
+
+
+def test_the_rows_and_columns_of_a_roster_are_peers():
+    program = programs.roster(0, rows=3, columns=4)
+    found = {tuple(sorted(group)) for group in groups(program, Structure(program).families)}
+    assert found == {(0, 1, 2, 3), (4, 5, 6, 7), (8, 9, 10, 11), (0, 4, 8), (1, 5, 9), (2, 6, 10), (3, 7, 11)}
+
+
+def test_a_corner_swap_keeps_what_every_row_and_column_holds():
+    program = programs.roster(0, rows=3, columns=4)
+    structure = Structure(program)
+    engine = kernel.Metropolis(structure.layout, 0)
+    engine.use([(kernel.CornerSwap(structure.peers, False), 0)])
+    engine.load(structure.state(Random(0), {cell: (cell + cell // 4) % 2 for cell in range(12)}))
+    states, lines = set(), set()
+    for _ in range(50):
+        engine.shake(1)
+        cells = engine.held()[0][:12]
+        states.add(tuple(cells))
+        lines.add((*(sum(cells[4 * i : 4 * i + 4]) for i in range(3)), *(sum(cells[j::4]) for j in range(4))))
+    assert len(states) > 1
+    assert len(lines) == 1
