@@ -12,7 +12,11 @@ from mzn_qubo.textfile import read_text
 
 
 def read(path: str | os.PathLike[str]) -> Model:
-    return parse(read_text(path), os.fspath(path))
+    """MiniZinc copies a model's strings byte for byte, so an unknown code page matters only in a name that we print."""
+    model = parse(read_text(path, lenient=True), os.fspath(path))
+    if any("\ufffd" in output.name for output in model.outputs):
+        read_text(path)  # Raises, naming the line and the byte, unless the name really holds that character.
+    return model
 
 
 def parse(text: str, source: str = "<input>") -> Model:

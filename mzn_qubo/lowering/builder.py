@@ -41,6 +41,15 @@ class Unsupported(Exception):
     """A constraint that cannot be lowered. The message continues a sentence that starts with its name."""
 
 
+EXPANSION = 4_000_000
+"""Relations that one constraint may become, and possible members of all set variables together."""
+
+
+def check_expansion(count: int, what: str, advice: str = "Give its variables tighter bounds.") -> None:
+    if count > EXPANSION:
+        raise Unsupported(f"needs {count:,} {what} (limit {EXPANSION:,}).\n{advice}")
+
+
 def span(low: int, high: int) -> Domain:
     """An interval, unbounded on any side that reaches infinity."""
     return Domain.between(-INFINITY if abs(low) >= INFINITY else low, INFINITY if abs(high) >= INFINITY else high)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mzn_qubo import limits
 from mzn_qubo.lowering.arguments import INT, INTS, VAR_INT, VAR_INTS, same_length
-from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.builder import Builder, check_expansion
 from mzn_qubo.lowering.registry import lowers
 from mzn_qubo.program import AllDifferent, Domain, Var
 
@@ -23,11 +22,7 @@ def union(builder: Builder, xs: Sequence[Var]) -> Domain:
 
 
 def check_indicators(count: int) -> None:
-    if count > limits.TABLE_CELLS:
-        raise Unsupported(
-            f"needs {count:,} pairs of a variable and a value (limit {limits.TABLE_CELLS:,}).\n"
-            "Give its variables tighter bounds."
-        )
+    check_expansion(count, "pairs of a variable and a value")
 
 
 def _total(builder: Builder, truths: Sequence[Var], total: Var) -> None:

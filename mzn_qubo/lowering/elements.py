@@ -9,6 +9,9 @@ from mzn_qubo.lowering.builder import Builder, Unsupported
 from mzn_qubo.lowering.registry import lowers
 from mzn_qubo.program import Domain, Element, Lookup, Table, Var
 
+NESTED_BRANCHES = 8
+"""Up to this, a conditional is a chain of two-way choices, which takes fewer bits but passes changes along."""
+
 
 def names(kind: str) -> str:
     return f"array_{kind}_element array_var_{kind}_element array_var_{kind}_element_nonshifted"
@@ -51,8 +54,11 @@ def if_then_else(builder: Builder, conditions: Sequence[Var], branches: Sequence
         raise Unsupported("takes a value for each condition, and one more.")
     if not conditions:
         builder.equal(result, branches[0])
-    elif len(conditions) == 1:
-        builder.define(result, Element(conditions[0], (branches[1], branches[0]), 0))
+    elif len(conditions) <= NESTED_BRANCHES:
+        otherwise = branches[-1]
+        for k in range(len(conditions) - 1, 0, -1):
+            otherwise = builder.choose(conditions[k], branches[k], otherwise)
+        builder.define(result, Element(conditions[0], (otherwise, branches[0]), 0))
     else:
         # The first condition that holds is the one with the most branches after it.
         after = builder.maximum([builder.total([(len(conditions) - k, c)]) for k, c in enumerate(conditions)])

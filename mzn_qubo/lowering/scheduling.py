@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 
 from mzn_qubo.lowering.arguments import BOOL, VAR_INT, VAR_INTS, same_length
-from mzn_qubo.lowering.builder import Builder
+from mzn_qubo.lowering.builder import Builder, check_expansion
 from mzn_qubo.lowering.registry import lowers
 from mzn_qubo.program import AllDifferent, AnyOf, Cumulative, Linear, Var
 
@@ -34,6 +35,7 @@ def _keep_apart(builder: Builder, boxes: Sequence[Sequence[Extent]], strict: boo
         flat = [] if strict else [length for _, length in box if 0 in builder.domains[length]]
         if not any(builder.domains[length].fixed for length in flat):
             excused.append((box, [_emptiness(builder, length) for length in flat]))
+    check_expansion(math.comb(len(excused), 2), "pairs to keep apart", "Split it into groups that can overlap.")
     for (a, a_excuses), (b, b_excuses) in combinations(excused, 2):
         alternatives = []
         for ours, theirs in zip(a, b, strict=True):
@@ -76,6 +78,9 @@ def cumulative(
         starts, durations, demands = zip(*tasks, strict=True)
         builder.require(Cumulative(starts, durations, demands, capacity))
         return
+    check_expansion(
+        len(tasks) ** 2, "pairs of tasks", f"Use a unit of time that brings the horizon within {HORIZON:,}."
+    )
     for instant, _, _ in tasks:
         load = [(-1, capacity)]
         for start, duration, demand in tasks:

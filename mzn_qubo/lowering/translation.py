@@ -7,8 +7,8 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.flatzinc.collector import collector_paused
 from mzn_qubo.flatzinc.model import Constraint, Model, Variable
 from mzn_qubo.lowering import hints, registry, variables
-from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, Mismatch
-from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, Mismatch, listable
+from mzn_qubo.lowering.builder import Builder, Unsupported, check_expansion
 from mzn_qubo.lowering.problem import FlatZincProblem
 from mzn_qubo.lowering.readings import reading_of
 from mzn_qubo.lowering.universes import universes
@@ -80,6 +80,10 @@ class _Translation:
     def declare(self, discrete: list[Variable]) -> None:
         twins, possible = variables.twins(self.model), universes(self.model)
         self.builder.program.origin = DECLARATION
+        members = 0
+        for self.subject, universe in possible.items():
+            members += listable(universe, "has").size
+            check_expansion(members, "possible members, with the sets before it", "Give the sets smaller ranges.")
         for self.subject in sorted(discrete, key=lambda variable: variable.index in twins):
             if self.subject.kind == "set":
                 variables.declare_set(self.builder, self.subject, possible.get(self.subject))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mzn_qubo.flatzinc.model import Model, Variable
-from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, VAR_SET, domain_of, listable
+from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, VAR_SET, domain_of
 from mzn_qubo.lowering.builder import Builder, Unsupported
 from mzn_qubo.lowering.sets import make_same
 from mzn_qubo.program import BOOLEAN, UNBOUNDED, Domain
@@ -40,7 +40,7 @@ def declare_set(builder: Builder, variable: Variable, universe: Domain | None) -
         raise Unsupported("is a set with no bounds.\nSay what it may hold, as in `var set of 1..10`.")
     builder.sets[variable.index] = {
         member: builder.program.variable(BOOLEAN, variable.label and f"{member} in {variable.label}")
-        for member in listable(universe, "has")
+        for member in universe
     }
 
 

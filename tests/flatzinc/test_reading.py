@@ -255,3 +255,17 @@ def test_common_items_never_reach_the_full_grammar(monkeypatch):
         'constraint set_in(x,{1,3}):: mzn_path("a;b"):: defines_var(x);\nsolve satisfy;\n'
     )
     assert items == ["solve"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_file_saved_another_way_is_the_same_model(encoding, tmp_path):
+    text = '% Größe\r\nvar 1..3: x :: output_var;\r\nconstraint int_le(2, x) :: tag("Maß");\r\nsolve satisfy;'
+    (tmp_path / "m.fzn").write_bytes(text.encode(encoding))
+    model = flatzinc.read(tmp_path / "m.fzn")
+    assert (flatzinc.render(model, [2]), model.constraints[0].line) == ("x = 2;\n", 3)
+
+
+def test_a_printed_name_in_an_unknown_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "m.fzn").write_bytes("\nvar 1..3: 'Maß' :: output_var; solve satisfy;".encode("cp1252"))
+    with pytest.raises(QuboError, match=r"m\.fzn:2: byte 0xdf is not UTF-8"):
+        flatzinc.read(tmp_path / "m.fzn")

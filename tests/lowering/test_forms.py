@@ -8,7 +8,7 @@ import random
 import pytest
 
 from mzn_qubo import flatzinc
-from mzn_qubo.lowering import lower, permutations, powers, scheduling, sets, tables
+from mzn_qubo.lowering import elements, lower, permutations, powers, scheduling, sets, tables
 from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Cumulative, Definition, Forbid, Lookup, Nogoods, Tuples
 from tests.lowering import test_registry
@@ -36,6 +36,7 @@ def kinds(text):
         (sets, "TABULATED_VALUES", "set_in_reif", 3),
         (scheduling, "HORIZON", "qubo_cumulative", 4),
         (permutations, "EXCEPTED_VALUES", "qubo_all_different", 2),
+        (elements, "NESTED_BRANCHES", "qubo_if_then_else", 3),
         (tables, "DENSE_CELLS", "qubo_table", 2),
         (tables, "DENSE_CELLS", "qubo_table_reif", 3),
         (tables, "DENSE_CELLS", "qubo_cost_table", 5),

@@ -109,3 +109,21 @@ def test_a_refusal_names_the_place_and_the_cause(item, message):
     with pytest.raises(QuboError) as refusal:
         lowered(f"var 1..3: x;\n{item}\nsolve satisfy;")
     assert message in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("item", "message"),
+    [
+        ("constraint qubo_disjunctive(xs, twos, true);", "`qubo_disjunctive` needs 4,498,500 pairs to keep apart"),
+        ("constraint qubo_diffn(xs, xs, twos, twos, false);", "`qubo_diffn` needs 4,498,500 pairs"),
+        ("constraint qubo_cumulative(xs, twos, twos, 5);", "`qubo_cumulative` needs 9,000,000 pairs of tasks"),
+        ("constraint qubo_inverse(xs, 1, xs, 1);", "`qubo_inverse` needs 9,000,000 pairs of a variable and a value"),
+        ("constraint qubo_subcircuit(xs, 1);", "`qubo_subcircuit` needs 9,000,000 pairs"),
+        ("array [1..9] of var set of 1..900000: sets;", "`sets[#5]` needs 4,500,000 possible members"),
+    ],
+)
+def test_what_would_expand_too_far_is_refused_first(item, message):
+    text = f"array [1..3000] of var 0..1000000: xs; array [1..3000] of int: twos = {[2] * 3000}; {item} solve satisfy;"
+    with pytest.raises(QuboError, match="limit 4,000,000") as refusal:
+        lowered(text)
+    assert message in str(refusal.value)
