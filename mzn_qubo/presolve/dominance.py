@@ -16,6 +16,7 @@ from mzn_qubo.presolve.images import defined, image
 from mzn_qubo.presolve.orientation import orient
 from mzn_qubo.presolve.propagation import propagate
 from mzn_qubo.presolve.relaxation import relax
+from mzn_qubo.presolve.unused import retire
 from mzn_qubo.presolve.workspace import Dag, Workspace
 from mzn_qubo.program import (
     AnyOf,
@@ -41,6 +42,9 @@ UP, DOWN, BOTH = 1, 2, 3
 MIRROR = (0, DOWN, UP, BOTH)
 
 ROUNDS = 4
+
+BUSY = 16
+"""An integer in more relations than this is taken for a decision."""
 
 Rows = list[tuple[int, Linear]]
 
@@ -68,8 +72,10 @@ def _fix_anywhere(space: Workspace, variable: Var) -> None:
 
 def _push(space: Workspace) -> bool:
     relax(space)
+    before = space.changes
+    _open_deviations(space)
     dag = orient(space)
-    harms, before = _Harms(space, dag), space.changes
+    harms = _Harms(space, dag)
     moves: dict[Var, int] = {}
     for variable, domain in enumerate(space.domains):
         if domain.size == 1 or variable in dag or variable in space.substituted:
@@ -86,6 +92,24 @@ def _push(space: Workspace) -> bool:
     if moves:
         _define_extremes(space, dag, moves)
     return space.changes != before
+
+
+def _open_deviations(space: Workspace) -> None:
+    """In `x + under - over = goal` one deviation is defined. As two inequalities, its range can define the other."""
+    dag = orient(space)
+    costs = {v for v in (space.objective.variables if space.objective else ()) if space.domains[v].size > 2}
+    costs = costs - dag.keys() - space.program.decisions
+    sums = [(t, f) for t, f in space.functions(dag).items() if type(f) is Sum and not costs.isdisjoint(f.variables)]
+    mentions = space.mentions() if sums else Counter[Var]()
+    for target, function in sums:
+        domain, values = space.domains[target], image(space, function)
+        private = [v for v in function.variables if v in costs and mentions[v] == 2]
+        cut = domain.contiguous and values.low < domain.low and domain.high < values.high
+        if mentions[target] == 1 and len(private) == 1 and cut:
+            coefficients, variables, offset = function.coefficients, function.variables, function.offset
+            ceiling = Linear(coefficients, variables, "<=", domain.high - offset)
+            floor = Linear(linear.opposite(coefficients), variables, "<=", offset - domain.low)
+            retire(space, dag[target], target, [ceiling, floor])
 
 
 class _Harms:
@@ -175,9 +199,10 @@ def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
     program = space.program
     if harms.objective[variable]:
         return MIRROR[harms.objective[variable]]
-    if variable in program.decisions or len(space.uses[variable]) > 16:
-        return 0
     auxiliary = space.auxiliary(variable)
+    flag = auxiliary and space.boolean(variable) and bool(program.decisions)
+    if variable in program.decisions or (len(space.uses[variable]) > BUSY and not flag):
+        return 0
     ways = [way for way in (UP, DOWN) if not harms.others[variable] & way]
     if not space.boolean(variable):
         return ways[-1] if auxiliary else 0
@@ -190,23 +215,33 @@ def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
         return reified or not any(map(space.boolean, others))
 
     switching = (way for way in ways if all(map(switched, _in_the_way(space, variable, way))))
-    unseen = program.names[variable] is None and bool(program.decisions)
+    unseen = flag and program.names[variable] is None
     return next(switching, ways[0] if unseen or (auxiliary and len(ways) == 1) else 0)
 
 
 def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
     rows: defaultdict[Var, Rows] = defaultdict(list)
-    rivals: Counter[int] = Counter()
+    rivals: defaultdict[int, list[Var]] = defaultdict(list)
     for slot, row in space.all(Linear):
         for variable, sign in _signs(row):
             if moves.get(variable) == sign:
                 rows[variable].append((slot, row))
-                rivals[slot] += 1
+                rivals[slot].append(variable)
     dependencies = Dependencies(space.functions(dag))
 
+    def rank(variable: Var) -> tuple[bool, bool]:
+        """Least for what looks most like a row's own slack."""
+        return not space.auxiliary(variable), len(rows[variable]) > 1 or space.boolean(variable)
+
+    # Variables that compete for a row on equal terms, as in covering or packing, are the model's real decisions.
+    owners = {}
+    for slot, variables in rivals.items():
+        first, *others = sorted(variables, key=rank)
+        if space.origins[slot].weight is None and (not others or rank(first) < rank(others[0])):
+            owners[slot] = first
+
     for variable, blocking in rows.items():
-        # Variables that compete for a row, as in covering or packing, are the model's real decisions.
-        if any(rivals[slot] > 1 or space.origins[slot].weight is not None for slot, _ in blocking):
+        if any(owners.get(slot) != variable for slot, _ in blocking):
             continue
         inputs = {other for _, row in blocking for other in row.variables} - {variable}
         unit = all(abs(linear.weights(row)[variable]) == 1 for _, row in blocking)

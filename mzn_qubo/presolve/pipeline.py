@@ -33,6 +33,7 @@ from mzn_qubo.presolve.ranges import guess_ranges, unbounded
 from mzn_qubo.presolve.relaxation import relax
 from mzn_qubo.presolve.store import OutOfRangeError
 from mzn_qubo.presolve.unused import remove_unused
+from mzn_qubo.presolve.updates import spell_out_updates
 from mzn_qubo.presolve.workspace import Workspace
 from mzn_qubo.presolve.writes import define_by_writes
 from mzn_qubo.program import Infeasible, Origin, Program, Sum
@@ -60,6 +61,8 @@ PASSES: tuple[Pass, ...] = (
     flatten,
     merge_parallel,
     open_clauses,
+    spell_out_updates,
+    flatten,
     # Structure that the model spelled out. This needs the linear forms that folding would turn into tables.
     define_by_channels,
     gather_one_hots,

@@ -101,6 +101,12 @@ CONSTRAINTS = [
     "p + q + ($bool) = 1",
     "let { var 0..3: w } in w >= $int /\\ w + $var <= $number + 3",
     "let { var 1..3: w } in x[w] = $int",
+    "let { array [1..3] of var 0..3: s } in s[y] = z /\\ forall (i in 1..3) (i != y -> s[i] = x[i]) /\\ s[2] <= $int",
+    "let { array [1..3] of var 1..3: s } in forall (i, j in 1..3) (x[i] = j <-> s[j] = i) /\\ s[1] $compare $int",
+    "let { array [1..4] of var 0..3: s } in forall (i in 1..3) (s[x[i]] = i) /\\ s[2] + s[3] $compare $int",
+    "let { array [1..3] of var bool: s } in forall (i in 1..3) (s[x[i]]) /\\ sum(s) <= $int",
+    "let { var 0..6: w } in ($bool -> w = $int /\\ $bool) /\\ z $compare w",
+    "let { var 0..6: w } in $int + w - z = $size",
     "let { var set of 1..3: s } in card(s) = $var /\\ $var in s /\\ not ($var in s)",
 ]
 

@@ -191,6 +191,26 @@ class Shapes(Builder):
         value, scale = self.defined(Product((a, b)), Domain.between(0, 9)), self.random.choice([1, 1, -1, 2])
         self.row({tens: 3 * scale, units: scale, value: -1}, "==", self.random.randint(-4, 1))
 
+    def update(self) -> None:
+        """One step of a plan: an item is written through an index, and the others are mostly kept."""
+        high = self.random.randint(1, 2)
+        (index,), (old, value), items = self.integers(1, 2), self.integers(2, high), self.integers(3, high)
+        written = self.random.choice([value, old, self.program.constant(self.random.randint(0, 1))])
+        self.program.define(written, Element(index, tuple(items), 0))
+        for place, item in enumerate(items if self.chance(0.75) else ()):
+            if self.chance(0.95):
+                moved = self.defined(Compare((1,), (index,), "==", place))
+                kept = self.defined(Compare((1, -1), (item, self.random.choice([old, value])), "==", 0))
+                self.program.require(clause([(moved, True), (kept, True)]))
+        self.program.decisions = {index, value} if self.chance(0.8) else set()
+        self.minimise(items)
+
+    def deviations(self) -> None:
+        (x, y), (over, under) = self.integers(2, 3), self.integers(2, self.random.randint(2, 4))
+        self.row({x: 2, y: self.random.choice([1, -1]), over: -1, under: 1}, "==", self.random.randint(0, 6))
+        self.program.decisions = {x, y}
+        self.minimise([x, over, under])
+
     def parallel(self) -> None:
         x, y = self.integers(2, 4)
         for _ in range(3):
@@ -214,6 +234,8 @@ SHAPES = (
     "indicators",
     "inverse",
     "writes",
+    "update",
+    "deviations",
     "number",
     "channel",
     "parallel",

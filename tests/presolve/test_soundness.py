@@ -7,6 +7,7 @@ import random
 import pytest
 
 from mzn_qubo.presolve import (
+    case_splits,
     chains,
     digits,
     disjunctions,
@@ -31,6 +32,7 @@ NEEDS = {"join_columns": [pipeline.gather_one_hots], "clear_diagonals": [pipelin
 """Passes that work on what others have recovered."""
 
 THRESHOLDS = [
+    (case_splits, "CELLS", 1),
     (chains, "SMALL", 2),
     (disjunctions, "SMALL", 2),
     (chains, "DEPTH", 2),
