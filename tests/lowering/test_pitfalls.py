@@ -81,7 +81,7 @@ def test_a_guessed_range_proves_nothing_and_can_be_widened(solve):
 
 
 def test_an_unproved_solution_is_followed_by_no_status(solve):
-    text = """array [1..30] of var -1..1: x;
-        solve minimize sum (i in 1..29) (abs(7 * x[i] * x[i + 1] - x[(7 * i) mod 30 + 1] - i mod 5));"""
-    solutions, status = solve(text, "--time-limit", "3000")
+    text = """array [1..10] of var -9..9: x;
+        solve minimize sum (i in 1..9) (abs(7 * x[i] * x[i + 1] - x[(7 * i) mod 10 + 1] - 11 * i));"""
+    solutions, status = solve(text)
     assert (len(solutions), status) == (1, None)
