@@ -80,5 +80,7 @@ class Choice:
         # From the commonest value, or the median, the form is sparsest and its coefficients least.
         distinct, counts = np.unique(self.values, return_counts=True)
         commonest = distinct[counts == counts.max()]
-        centre = 0 if distinct.tolist() == [0, 1] else int(commonest[(len(commonest) - 1) // 2])
+        centre = int(commonest[(len(commonest) - 1) // 2])
+        if distinct.tolist() == [0, 1] and counts[0] > 1:
+            centre = 0  # One minus several bits could be negative, and a flag should not be.
         return self.basis.weigh([value - centre for value in values]) + centre

@@ -1,7 +1,7 @@
 """Safe weights: if the program has a solution, every ground state decodes to an optimal one.
 
 Penalties are integers, never negative, and all zero exactly at the solutions. Each gets the least
-weight that one of three arguments proves. The two local ones show that a state which breaks the
+weight that one of four arguments proves. The three local ones show that a state which breaks the
 penalty has a neighbour of lower energy *at which no other penalty is greater*, whatever the other
 weights are. So they can be mixed, and a ground state breaks only penalties of the first kind.
 
@@ -15,6 +15,8 @@ weights are. So they can be mixed, and a ground state breaks only penalties of t
    in an overfull row or column never raises the energy, and leaves a lower one or an empty row. When none is
    overfull, a bit can be set in an empty row and column. That costs at most c, a sum with one term for
    each other row, and saves the weight, or twice the weight in a permutation: c + 1 or c / 2 + 1 will do.
+4. **Flip.** Take a one-hot row that nothing reads but the objective, with terms of any sign. Clearing any bit
+   of an overfull row saves the weight, as does setting the cheapest of an empty one. If those cost c, c + 1 will do.
 """
 
 from __future__ import annotations
@@ -59,6 +61,13 @@ def _by_bit(expansion: Expansion, values: Floats) -> Floats:
     return sums.astype(np.float64)
 
 
+def _flip_costs(expansion: Expansion) -> tuple[Floats, Floats]:
+    """The most that clearing each bit can add to the objective, and the most that setting it can."""
+    costs, linear = expansion.costs, expansion.diagonal
+    clearing = _by_bit(expansion, np.where(linear, -costs, np.maximum(-costs, 0)))
+    return clearing, _by_bit(expansion, np.where(linear, costs, np.maximum(costs, 0)))
+
+
 def _retreat_costs(assembly: Assembly, expansion: Expansion) -> list[float]:
     """For each pure bit, the most that its retreat can add to the objective. Infinite for the others."""
     if not any(penalty.monotone for penalty in assembly.weighted):
@@ -72,9 +81,7 @@ def _retreat_costs(assembly: Assembly, expansion: Expansion) -> list[float]:
     tangled = ~np.array([penalty.monotone for penalty in assembly.weighted])[terms.owners]
     impure = raises & lowers
     impure[terms.rows[tangled]] = impure[terms.columns[tangled]] = True
-    costs, linear = expansion.costs, expansion.diagonal
-    clearing = _by_bit(expansion, np.where(linear, -costs, np.maximum(-costs, 0)))
-    setting = _by_bit(expansion, np.where(linear, costs, np.maximum(costs, 0)))
+    clearing, setting = _flip_costs(expansion)
     retreats: list[float] = np.where(impure, np.inf, np.maximum(np.where(raises, clearing, setting), 0)).tolist()
     return retreats
 
@@ -131,14 +138,19 @@ def _assignment_weights(assembly: Assembly, expansion: Expansion) -> Iterator[tu
         for row, owner in zip(group.rows, group.row_owners, strict=True):
             row_owner[row.start : row.stop] = owner
             column_owner[row.start : row.stop] = owner if group.column_owner is None else group.column_owner
-    spoiled = np.zeros(expansion.bits, dtype=bool)
+    read, rewarded = np.zeros((2, expansion.bits), dtype=bool)
     terms, negative = expansion.penalties, expansion.costs < 0
     for ends, paired in ((terms.rows, expansion.rows), (terms.columns, expansion.columns)):
-        spoiled[ends[(row_owner[ends] != terms.owners) & (column_owner[ends] != terms.owners)]] = True
-        spoiled[paired[negative]] = True
-    groups = [group for group in groups if not spoiled[group.bits].any()]
+        read[ends[(row_owner[ends] != terms.owners) & (column_owner[ends] != terms.owners)]] = True
+        rewarded[paired[negative]] = True
+    groups = [group for group in groups if not read[group.bits].any()]
     if not groups:
         return
+    clearing, setting = _flip_costs(expansion)
+    for group in groups:
+        if group.column_owner is None:
+            yield group.row_owners, max(clearing[group.bits].max(), setting[group.bits].min(), 0) + 1
+    groups = [group for group in groups if not rewarded[group.bits].any()]
     costs = _setting_costs(expansion, [row for group in groups for row in group.rows])
     for group in groups:
         if group.column_owner is None:

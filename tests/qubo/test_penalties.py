@@ -219,6 +219,13 @@ def test_views_and_folded_costs_take_no_bits():
     assert checked(minimising(program, [defined(program, Sum((-2, 9), (cost, 0), 1), range(-97, 65))])).bits == 6
 
 
+def test_a_test_that_fails_at_one_value_is_written_in_one_bit():
+    program = over(*[range(6)] * 3)
+    flags = tuple(defined(program, Compare((1,), (x,), "!=", 2), BOOLEAN) for x in range(3))
+    qubo = checked(requiring(program, Linear((1, 1, 1), flags, "<=", 1)), encoding="one-hot")
+    assert [len(qubo.assembly.scope.form(flag)) for flag in flags] == [1, 1, 1]
+
+
 def test_a_clamped_sum_has_its_own_register():
     program = over(range(4), range(4))
     assert checked(minimising(program, [defined(program, Sum((1, 1), (0, 1)), [1, 2, 3, 4])])).bits == 6

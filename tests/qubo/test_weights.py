@@ -180,6 +180,18 @@ def test_prices_bring_neal_close_to_the_optimum_of_a_knapsack(seed):
     assert least[-1] <= min(neal_costs(program, "auto", 16)) <= 0.99 * least[-1]
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_cost_tables_between_bits_and_one_hot_registers_get_local_weights(seed):
+    random, sizes = np.random.default_rng(seed), (3, 2, 3, 2, 3)
+    program = over(*map(range, sizes))
+    pairs = [(0, 1), (1, 2), (2, 3), (3, 4), (0, 4), (1, 3)]
+    tables = [looked_up(program, (a, b), random.integers(0, 30, (sizes[a], sizes[b]))) for a, b in pairs]
+    qubo = encode(minimising(program, tables, random.choice([-1, 1], len(pairs)).tolist()), Options())
+    objective = qubo.assembly.objective
+    assert qubo.safe_weights()[len(qubo.penalties) :].max() < objective.high - objective.low
+    assert_ground_states_are_optima(qubo)
+
+
 def test_an_exact_minimiser_is_led_to_the_optimum():
     program = minimising(over(*[BOOLEAN] * 6), range(6), [-7, -4, -9, -3, -10, -6])
     qubo = encode(requiring(program, Linear((4, 3, 5, 2, 6, 3), tuple(range(6)), "<=", 11)), Options())
