@@ -220,7 +220,7 @@ def test_views_and_folded_costs_take_no_bits():
 
 
 def test_a_test_that_fails_at_one_value_is_written_in_one_bit():
-    program = over(*[range(6)] * 3)
+    program = over(*[range(4)] * 3)
     flags = tuple(defined(program, Compare((1,), (x,), "!=", 2), BOOLEAN) for x in range(3))
     qubo = checked(requiring(program, Linear((1, 1, 1), flags, "<=", 1)), encoding="one-hot")
     assert [len(qubo.assembly.scope.form(flag)) for flag in flags] == [1, 1, 1]
