@@ -1,8 +1,8 @@
 """The experiment of Xu, Sun, Koenig, Hen and Kumar, on classical samplers: each route on two random families.
 
-    python benchmarks/wcsp_routes.py [--instances 50] [--embed 2]
+    python benchmarks/wcsp_routes.py [--instances 50] [--embed 1]
 
-The samplers get a fixed amount of work, so their columns do not depend on the machine. Needs toulbar2.
+The samplers and the embedding search get fixed work, so no column depends on the clock. Needs toulbar2.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ import minorminer
 from dwave.graphs import pegasus_graph
 from dwave.samplers import SimulatedAnnealingSampler
 
-from mzn_qubo import qubo, wcsp
+from mzn_qubo import qubo, search, wcsp
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Solution, Values
@@ -33,6 +33,7 @@ from mzn_qubo.samplers import open_sampler
 FAMILIES = {"Boolean": (50, (2,), 0.13), "Mixed": (20, (2, 3), 0.2)}
 
 ROUTES = {
+    "auto": Options(),
     "polynomial": Options(formulation="polynomial"),
     "ilp": Options(formulation="ilp"),
     "ccg, no kernel": Options(formulation="ccg", ccg_kernel="off"),
@@ -42,7 +43,7 @@ ROUTES = {
 # Three of the encodings are the same on Booleans, and the polynomial route takes nothing else.
 SKIPPED = {"Boolean": ("ccg, binary", "ccg, polynomial", "ccg, direct"), "Mixed": ("polynomial",)}
 
-READS, SWEEPS, ROUNDS = 10, 1000, 3
+READS, SWEEPS, ROUNDS, EMBEDDING_ROUNDS = 10, 1000, 2, 12
 
 
 def generate(family: str, seed: int) -> str:
@@ -62,8 +63,8 @@ def optimum(path: Path) -> int:
     return int(re.findall(r"^Optimum: (\d+)", output, re.MULTILINE)[0])
 
 
-def least_cost(problem: wcsp.WcspProblem, states: Iterable[Values]) -> float | None:
-    verdicts = (problem.check(problem.program.restore(values)) for values in states)
+def least_cost(problem: wcsp.WcspProblem, encoded: qubo.Qubo, states: Iterable[Values]) -> float | None:
+    verdicts = (problem.check(encoded.program.restore(values)) for values in states)
     return min((verdict.objective for verdict in verdicts if isinstance(verdict, Solution)), default=None)
 
 
@@ -80,11 +81,12 @@ def by_annealer(encoded: qubo.Qubo, options: Options) -> list[Values]:
     return samples
 
 
-def qubits(encoded: qubo.Qubo, seconds: float) -> int | None:
+def qubits(encoded: qubo.Qubo) -> int | None:
     couplers = list(zip(*(ends.tolist() for ends in encoded.couplings()), strict=True))
     chains = minorminer.find_embedding(
-        couplers, pegasus_graph(16).edges, random_seed=0, tries=1, chainlength_patience=2, timeout=seconds
+        couplers, pegasus_graph(16).edges, random_seed=0, tries=1, chainlength_patience=2, inner_rounds=EMBEDDING_ROUNDS
     )
+    # A bit with no coupler takes one qubit.
     return sum(map(len, chains.values())) + encoded.bits - len(chains) if chains or not couplers else None
 
 
@@ -98,14 +100,14 @@ def measure(paths: list[Path], optima: list[int], options: Options, arguments: a
     bits, couplers, embedded, neal, annealer = [], [], [], [], []
     for seed, path in enumerate(paths):
         problem = wcsp.load(path, options)
-        encoded = qubo.encode(problem.program, options)
+        encoded = qubo.encode(search.prepare(problem, options, Monitor()), options)
         bits.append(encoded.bits)
         couplers.append(len(encoded.couplings()[0]))
-        only = [encoded.decode([])] if not encoded.bits else None  # The kernel has left nothing to sample.
-        neal.append(least_cost(problem, only or by_neal(encoded, seed)))
-        annealer.append(least_cost(problem, only or by_annealer(encoded, options)))
+        only = [encoded.decode([])] if not encoded.bits else None  # Presolve or the kernel has left nothing to sample.
+        neal.append(least_cost(problem, encoded, only or by_neal(encoded, seed)))
+        annealer.append(least_cost(problem, encoded, only or by_annealer(encoded, options)))
         if seed < arguments.embed:
-            embedded.append(qubits(encoded, arguments.embed_time))
+            embedded.append(qubits(encoded))
     found = [size for size in embedded if size is not None]
     embedding = (f"{mean(found):,.0f}" if found else "-") + f" ({len(found)} of {len(embedded)})"
     sizes = f"{mean(bits):,.0f} | {mean(couplers):,.0f}"
@@ -116,7 +118,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--instances", type=int, default=50, help="of each family")
     parser.add_argument("--embed", type=int, default=1, help="how many of them to embed in Pegasus 16")
-    parser.add_argument("--embed-time", type=float, default=10, help="seconds for each embedding")
     parser.add_argument("--route", choices=ROUTES, action="append", help="only this one")
     arguments = parser.parse_args()
     if not shutil.which("toulbar2"):
