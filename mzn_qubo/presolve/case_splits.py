@@ -56,7 +56,7 @@ def define_by_cases(space: Workspace) -> None:
         partition = covered == domain and sum(values.size for values in sets) == domain.size
         if partition and target not in taken and all(space.relations[case.slot] for case, _ in family):
             taken.add(target)
-            dependencies.admit(target, _inputs(target, [case for case, _ in family]))
+            dependencies.record(target, _inputs(target, [case for case, _ in family]))
             _define(space, target, family)
 
     taken.update(space.program.encodings, space.distinct())

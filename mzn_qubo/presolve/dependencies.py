@@ -15,8 +15,11 @@ class Dependencies:
     def __init__(self, functions: Mapping[Var, Function]) -> None:
         self.users: defaultdict[Var, list[Var]] = defaultdict(list)
         for target, function in functions.items():
-            for variable in function.variables:
-                self.users[variable].append(target)
+            self.record(target, function.variables)
+
+    def record(self, target: Var, inputs: Collection[Var]) -> None:
+        for variable in inputs:
+            self.users[variable].append(target)
 
     def admit(self, target: Var, inputs: Collection[Var]) -> bool:
         """Record that a variable is computed from some inputs, unless one of them may depend on it."""
@@ -27,6 +30,5 @@ class Dependencies:
             pending += following
         if pending or not seen.isdisjoint(inputs):
             return False
-        for variable in inputs:
-            self.users[variable].append(target)
+        self.record(target, inputs)
         return True

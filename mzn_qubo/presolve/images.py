@@ -26,6 +26,7 @@ from mzn_qubo.program import (
     Product,
     Quotient,
     Sum,
+    Table,
     Var,
 )
 
@@ -106,8 +107,12 @@ def _spellings(store: Store, variable: Var) -> Iterator[Sum]:
 
 def _element(store: Store, function: Element) -> Domain:
     domains, items, first = store.domains, function.items, function.first
-    parts = (items[low - first : high - first + 1] for low, high in domains[function.index].intervals)
-    return store.cached(_union, frozenset([domains[item] for item in set().union(*parts)]))
+    reachable: list[Var] = []
+    for low, high in domains[function.index].intervals:
+        reachable += items[low - first : high - first + 1]
+    # Most items share a few domains, which are far quicker to tell apart by identity.
+    distinct = {id(domain): domain for domain in map(domains.__getitem__, reachable)}
+    return domains[reachable[0]] if len(distinct) == 1 else store.cached(_union, frozenset(distinct.values()))
 
 
 def _union(domains: frozenset[Domain]) -> Domain:
@@ -117,7 +122,12 @@ def _union(domains: frozenset[Domain]) -> Domain:
 
 
 def _lookup(store: Store, function: Lookup) -> Domain:
-    return store.cached(tables.image, function.table, tuple([store.domains[v] for v in function.variables]))
+    table, axes = function.table, tuple(map(store.domains.__getitem__, function.variables))
+    return store.cached(_contents, table) if axes == table.axes else store.cached(tables.image, table, axes)
+
+
+def _contents(table: Table) -> Domain:
+    return tables.image(table, table.axes)
 
 
 _IMAGES: dict[type, Callable[[Store, Any], Domain]] = {

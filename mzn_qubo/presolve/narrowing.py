@@ -148,7 +148,13 @@ def _table(store: Store, variables: tuple[Var, ...], table: Table, allowed: Doma
 
 
 def _forbid(store: Store, relation: Forbid) -> None:
-    _table(store, relation.variables, relation.table, ZERO)
+    variables, table = relation.variables, relation.table
+    if table.axes != tuple(map(store.domains.__getitem__, variables)) or not store.cached(_supported, table):
+        _table(store, variables, table, ZERO)
+
+
+def _supported(table: Table) -> bool:
+    return tables.supports(table, table.axes, ZERO) == table.axes
 
 
 def _sum(store: Store, target: Var, function: Sum) -> None:

@@ -60,7 +60,10 @@ def _split_lookups(space: Workspace, dag: Dag) -> bool:
     changed = False
     for target, slot in dag.items():
         function = space.function(slot)
-        if type(function) is Lookup and not space.cached(Domain.__le__, image(space, function), space.domains[target]):
+        if type(function) is not Lookup:
+            continue
+        values, domain = image(space, function), space.domains[target]
+        if values is not domain and not space.cached(Domain.__le__, values, domain):
             nearest, distance = space.cached(tables.split, function.table, space.domains[target])
             space.replace(slot, Definition(target, Lookup(function.variables, nearest)))
             space.add(Forbid(function.variables, distance), space.origins[slot])

@@ -51,6 +51,15 @@ def flatten(space: Workspace) -> None:
     remove_unused(space)
 
 
+def spell_out(space: Workspace) -> None:
+    """Inlining makes the new conditions on an index those on the variable behind it, which the model has too."""
+    before = space.changes
+    spell_out_updates(space)
+    if space.changes != before:
+        propagate(space)
+        flatten(space)
+
+
 def tabulate(space: Workspace) -> None:
     relax(space)
     inline(space)
@@ -61,8 +70,7 @@ PASSES: tuple[Pass, ...] = (
     flatten,
     merge_parallel,
     open_clauses,
-    spell_out_updates,
-    flatten,
+    spell_out,
     # Structure that the model spelled out. This needs the linear forms that folding would turn into tables.
     define_by_channels,
     gather_one_hots,

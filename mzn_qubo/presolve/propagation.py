@@ -48,13 +48,19 @@ def _run(space: Workspace, budget: int) -> None:
             if simpler is None:
                 space.remove(slot)
                 return
-            relation = simpler
+            relation, previous = simpler, relation
+            if type(previous) is Linear:  # One rewrite takes these all the way.
+                break
         if relation is not found:
             space.rewrite(slot, relation)
         if (keys[slot] is not None or _register(space, slot, relation)) and space.work < limit:
-            # Simplifying a comparison or a disjunction has already done all that narrowing would.
+            # Simplifying a comparison, a disjunction or a != has already done all that narrowing would.
             kind = type(relation.function) if type(relation) is Definition else type(relation)
-            if kind is not Compare and kind is not AnyOf:
+            if (
+                kind is not Compare
+                and kind is not AnyOf
+                and (type(relation) is not Linear or relation.operator != "!=")
+            ):
                 narrow(space, relation)
 
     space.sweep(visit)

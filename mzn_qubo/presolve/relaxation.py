@@ -16,6 +16,9 @@ from mzn_qubo.program import UNBOUNDED, Compare, Definition, Domain, Function, V
 HARMLESS = 1 << 24
 """A domain may always grow to this magnitude. Far past it, growth could make its users overflow."""
 
+SCAN = 30_000
+"""Propagation starts by scanning every slot. For each so many of them, it waits for one more cut to be restored."""
+
 
 def relax(space: Workspace) -> None:
     dag = orient(space)
@@ -41,14 +44,16 @@ def _relax(space: Workspace, functions: dict[Var, Function]) -> None:
     widened = _widen(space, trial, {target: f for target, f in functions.items() if target not in pinned}, cut)
     for target in widened:
         trial.wake(target)
-    limit = 50_000 + 4 * space.size
+    limit = 50_000 + min(4 * space.size, 200_000 + space.size)
     narrow_all(trial, limit)
     needed: dict[Var, Domain] = {}
+    batch = 1 + len(space.relations) // SCAN
     for target in reversed(widened):
         if target in cut:
             needed[target] = _unexplained(space.domains[target], images[target], trial.domains[target])
             trial.restrict(target, needed[target])
-            narrow_all(trial, limit - trial.work)
+            if trial.work < limit and not len(needed) % batch:
+                narrow_all(trial, limit - trial.work)
     for target in widened:
         values = image(space, functions[target]) & needed.get(target, UNBOUNDED)
         space.assign(target, values if space.domains[target] <= values else values | space.domains[target])

@@ -113,7 +113,7 @@ def _element(space: Workspace, target: Var, function: Element) -> Rewritten:
 def fitted(space: Workspace, part: Tabled) -> Tabled:
     """The same object if the table's axes are the domains of distinct variables that all matter."""
     variables = part.variables
-    table = part.table.restricted(tuple([space.domains[v] for v in variables]))
+    table = part.table.restricted(tuple(map(space.domains.__getitem__, variables)))
     if len(variables) == 2:
         table, kept = space.cached(tables.reduced, table, variables[0] == variables[1])
         if len(kept) == 1:

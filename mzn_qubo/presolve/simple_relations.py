@@ -54,7 +54,7 @@ def _linear(space: Workspace, relation: Linear) -> Relation | None:
             space.merge(*variables)
             return None
         if relation.operator == "!=" and all(map(space.boolean, variables)):
-            return Linear((1, 1), variables, "==", 1)
+            return _linear(space, Linear((1, 1), variables, "==", 1))
     return relation
 
 

@@ -43,6 +43,7 @@ THRESHOLDS = [
     (narrowing_globals, "QUADRATIC", 0),
     (pipeline, "LARGE", 0),
     (propagation, "EFFORT", -(10**6)),
+    (relaxation, "SCAN", 2),
     (relaxation, "HARMLESS", 0),
     (simple_relations, "DENSE_CELLS", 0),
     (store, "NARROW", 0),
