@@ -2,9 +2,9 @@
 
     python benchmarks/cqm.py [--seeds 3] [--seconds 0.6] [FAMILY...]
 
-Sampling time is this process's processor time. Each side is sampled twice: as it comes (our safe weights,
+All times are processor time. Each side is sampled twice: as it comes (our safe weights,
 dimod's default multiplier) under neal's defaults, and tuned (our `--sampler neal`; the best of several
-multipliers, each of which gets the whole time).
+multipliers, each of which gets the whole time). The default sampler also runs, as a yardstick for the gaps.
 """
 
 from __future__ import annotations
@@ -12,6 +12,7 @@ from __future__ import annotations
 import argparse
 import json
 import math
+import resource
 import tempfile
 import time
 import warnings
@@ -29,7 +30,7 @@ from mzn_qubo import loading, search
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 
-MULTIPLIERS = (0.01, 0.1, 1, 3)
+MULTIPLIERS = (0.0001, 0.01, 0.1, 0.3, 1, 3)
 """Times the objective's greatest coefficient. dimod's default is 10."""
 
 
@@ -51,6 +52,12 @@ class ProcessorClock(Monitor):
         return max(0.0, min(self.seconds, self.end - time.process_time()))
 
 
+def processor_time():
+    """With that of MiniZinc, which is a child process."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
 def anneal(bqm, seconds, seed):
     """neal with its defaults. It works out its temperatures once, before the clock starts."""
     sampler = SimulatedAnnealingSampler()
@@ -59,22 +66,23 @@ def anneal(bqm, seconds, seed):
         betas = sampler.sample(bqm, num_sweeps=1, seed=seed).info["beta_range"]
     end = time.process_time() + seconds
     settings = {"num_reads": math.ceil(3000 * seconds), "interrupt_function": lambda: time.process_time() > end}
-    return sampler.sample(bqm, seed=seed, beta_range=betas, **settings).aggregate()
+    return sampler.sample(bqm, seed=seed, beta_range=betas, **settings)
 
 
-def best_of_cqm(cqm, bqm, seconds, seed):
+def costs_of_cqm(cqm, bqm, seconds, seed):
+    """Of the valid reads."""
     samples = dimod.keep_variables(anneal(bqm, seconds, seed), list(cqm.variables))
     judged = dimod.SampleSet.from_samples_cqm(samples, cqm).record
-    return judged.energy[judged.is_feasible].min(initial=math.inf)
+    return judged.energy[judged.is_feasible].tolist()
 
 
-def best_of_ours(compiled, seconds, seed):
+def costs_of_ours(compiled, seconds, seed):
     decoded = map(compiled.decode, anneal(compiled.bqm, seconds, seed).samples())
-    return min((found.objective or 0 for found in decoded if found.valid), default=math.inf)
+    return [found.objective or 0 for found in decoded if found.valid]
 
 
-def best_of_solver(model, data, seconds, seed):
-    options, clock = Options(sampler="neal", seed=seed), ProcessorClock(seconds)
+def best_of_solver(sampler, model, data, seconds, seed):
+    options, clock = Options(sampler=sampler, seed=seed), ProcessorClock(seconds)
     outcome = search.search(loading.load(model, [data], options, clock), options, clock, lambda solution: None)
     return math.inf if outcome.best is None else outcome.best.objective or 0
 
@@ -86,29 +94,32 @@ def measure(family, seed, seconds, folder):
     model.write_text(text)
     data.write_text(json.dumps(parameters, default=np.ndarray.tolist))
 
-    start = time.perf_counter()
+    start = processor_time()
     compiled = mzn_qubo.compile(model, data)
     ours = compiled.bqm
-    middle = time.perf_counter()
+    middle = processor_time()
     theirs = dimod.cqm_to_bqm(cqm)[0]
-    times = middle - start, time.perf_counter() - middle
+    times = middle - start, processor_time() - middle
 
-    plain = best_of_ours(compiled, seconds, seed), best_of_cqm(cqm, theirs, seconds, seed)
+    reads = costs_of_ours(compiled, seconds, seed), costs_of_cqm(cqm, theirs, seconds, seed)
+    plain = [min(costs, default=math.inf) for costs in reads]
     greatest = max(map(abs, [*cqm.objective.linear.values(), *cqm.objective.quadratic.values()]), default=0)
     others = (dimod.cqm_to_bqm(cqm, share * greatest)[0] for share in MULTIPLIERS if greatest and cqm.constraints)
-    tuned = min([plain[1], *(best_of_cqm(cqm, bqm, seconds, seed) for bqm in others)])
+    tuned = min([plain[1], *(cost for bqm in others for cost in costs_of_cqm(cqm, bqm, seconds, seed))])
     return {
         "bits": (ours.num_variables, theirs.num_variables),
         "couplers": (ours.num_interactions, sum(map(bool, theirs.quadratic.values()))),
         "time": times,
+        "mean": [fmean(costs) if costs else math.inf for costs in reads],
         "plain": plain,
-        "tuned": (best_of_solver(model, data, seconds, seed), tuned),
+        "tuned": (best_of_solver("neal", model, data, seconds, seed), tuned),
+        "yardstick": best_of_solver("anneal", model, data, seconds / 2, seed),
     }
 
 
 def quality(instances, column, side):
-    """The mean gap to the best that any of the four found, and how often there was a solution at all."""
-    pairs = [(found[column][side], min(*found["plain"], *found["tuned"])) for found in instances]
+    """The mean gap to the best that any sampler found, and how often there was a solution at all."""
+    pairs = [(found[column][side], min(*found["plain"], *found["tuned"], found["yardstick"])) for found in instances]
     solved = [(value, best) for value, best in pairs if value < math.inf]
     share = f"{len(solved)} of {len(pairs)}"
     if not any(best for _, best in solved):
@@ -121,11 +132,13 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("families", nargs="*", metavar="FAMILY", help=", ".join(FAMILIES))
     parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--seconds", type=float, default=0.6)
+    parser.add_argument("--seconds", type=float, default=0.5)
     arguments = parser.parse_args()
 
-    print("| Ours / dimod's | Bits | Couplers | Compiling, s | neal, as it comes | neal, tuned |")
-    print("|---|---:|---:|---:|---:|---:|")
+    print(
+        "| Ours / dimod's | Bits | Couplers | Compiling, s | As it comes: mean read | As it comes: best | Tuned: best |"
+    )
+    print("|---|---:|---:|---:|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
         for name in arguments.families or FAMILIES:
             found = [measure(FAMILIES[name], seed, arguments.seconds, Path(folder)) for seed in range(arguments.seeds)]
@@ -133,7 +146,9 @@ def main():
                 " / ".join(format(fmean(one[column][side] for one in found), style) for side in (0, 1))
                 for column, style in (("bits", ",.0f"), ("couplers", ",.0f"), ("time", ".3f"))
             ]
-            cells += [" / ".join(quality(found, column, side) for side in (0, 1)) for column in ("plain", "tuned")]
+            cells += [
+                " / ".join(quality(found, column, side) for side in (0, 1)) for column in ("mean", "plain", "tuned")
+            ]
             print(f"| {name.replace('_', ' ').capitalize()} | {' | '.join(cells)} |", flush=True)
 
 
