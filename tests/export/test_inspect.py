@@ -40,7 +40,7 @@ def test_the_plot_is_written_or_refused_before_any_work(desk, monkeypatch):
     assert ".png" in desk.run("inspect", "m.fzn", "--plot", "m.doc", status=1).err
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     refused = desk.run("inspect", "m.fzn", "--plot", "m.png", status=1)
-    assert (refused.out, "mzn-qubo[plot]" in refused.err) == ("", True)
+    assert (refused.out, "pip install matplotlib" in refused.err) == ("", True)
 
 
 @pytest.mark.parametrize("size", [2, 1000])
