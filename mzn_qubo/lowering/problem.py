@@ -48,6 +48,6 @@ class FlatZincProblem:
         return math.floor(max(-INFINITY, min(steps, INFINITY)))
 
     def describe(self, origin: Origin) -> str:
-        if origin.index < 0:
+        if origin.source < 0:
             return f"the {origin.kind}"
-        return flatzinc.describe(self.model, self.model.constraints[origin.index])
+        return flatzinc.describe(self.model, self.model.constraints[origin.source])

@@ -22,7 +22,7 @@ class Origin(NamedTuple):
     """The constraint of the user's model that a relation stands for."""
 
     kind: str = "model"  # The predicate, by which costs are reported.
-    index: int = -1  # Its place among the source's constraints.
+    source: int = -1  # Its place among the source's constraints.
     weight: float | None = None  # The penalty weight that the model asks for.
     defines: Var | None = None  # What the source says that it defines: a hint, never trusted.
 

@@ -63,7 +63,7 @@ class Penalty:
 
     def allocate(self, width: int, role: str, lift: Callable[[Bits], Sequence[int]]) -> int:
         """Take ancillas, whose best values `lift` gives from the earlier bits. Returns the first."""
-        kind, index, before = self.origin.kind, self.origin.index, self.ancillas
+        kind, index, before = self.origin.kind, self.origin.source, self.ancillas
         self.ancillas += width
 
         def label(place: int) -> str:

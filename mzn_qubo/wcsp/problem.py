@@ -92,4 +92,4 @@ def _network(instance: Instance) -> Network:
 
 
 def _describe(instance: Instance, origin: Origin) -> str:
-    return "an edge of the composite graph" if origin.kind == "edge" else instance.describe(origin.index)
+    return "an edge of the composite graph" if origin.kind == "edge" else instance.describe(origin.source)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count, cycle
 from random import Random
+from typing import NamedTuple
 
 from mzn_qubo.samplers.anneal import kernel
 from mzn_qubo.samplers.anneal.cooling import SEGMENTS, Cooling, typical
@@ -24,13 +25,6 @@ PROBES = 200
 
 ACTIVITIES = ((0.08, 0.015), (0.04, 0.004), (0.08, 0.015), (0.2, 0.002), (0.01, 0.0003))
 """The shares of moves that go uphill at the start and the end of a run on the penalties."""
-
-# Each run of a breakout search draws one of each, since no setting suits every model.
-OBJECTIVE_UNITS = (0.01, 0.1, 0.5)
-CANDIDATES = (8, 20, 50)
-TENURES = (2, 5, 10)
-FORGETTING = (1e-4, 1e-3, 3e-3)
-MODESTY = (False, True)
 
 Course = Iterator[None]
 
@@ -65,7 +59,7 @@ def anneal_objective(
         segments = cooling.next_run()
         if cooling.gentle:
             searcher.load(setting.best())
-        rate, relief = random.choice((0.01, 0.03)), random.choice((0.3, 1.0))
+        rate, relief = random.choice((0.01, 0.03, 0.1)), random.choice((0.3, 1.0))
         slices = max(2, length // (SEGMENTS * SLICE) + 1)
         levels, last_gain = [], None
         for number, (hot, cold) in enumerate(segments):
@@ -109,18 +103,47 @@ def persist(searcher: Searcher[kernel.Engine], length: int, search: Callable[...
         yield
 
 
+class Habits(NamedTuple):
+    """The settings of a breakout run, as network/breakout.pxi explains them. None suits every model."""
+
+    objective_unit: float
+    modest: bool
+    caution: int
+    candidates: int
+    tenure: int
+    growth: float
+
+
+PLAIN_TABU = Habits(1.0, False, 1, 1000, 10, 0.0)
+
+
+def any_habits(random: Random) -> Habits:
+    return Habits(
+        objective_unit=random.choice((0.01, 0.1, 0.5)),
+        modest=random.choice((False, True)),
+        caution=random.choice((200, 20, 20, 4)),
+        candidates=random.choice((8, 20, 50)),
+        tenure=random.choice((1, 4, 10)),
+        growth=random.choice((1e-4, 1e-3, 3e-3)),
+    )
+
+
 def break_out(
-    searcher: Searcher[kernel.Breakout | kernel.FieldSearch], setting: Setting, plain: bool = False
+    searcher: Searcher[kernel.Breakout | kernel.FieldSearch], setting: Setting, fixed: Habits | None = None
 ) -> Course:
-    """`plain` leaves the weights alone, which on local fields is a classic tabu search."""
-    engine, random = searcher.engine, setting.random
+    """Runs start in turn from a fresh state and from the best. Habits that bettered the best are used again."""
+    engine = searcher.engine
     rises, _, lengths = probe(engine, setting)
+    habits, record = fixed or any_habits(setting.random), WORST
     for number, length in enumerate(lengths):
         if number:
             searcher.load(setting.best() if number % 2 else setting.fresh())
-        engine.restart_weights(random.choice(OBJECTIVE_UNITS) / typical(rises), random.choice(MODESTY))
-        habits = (1000, 10, 0.0) if plain else tuple(map(random.choice, (CANDIDATES, TENURES, FORGETTING)))
-        yield from persist(searcher, 3 * length, engine.search, *habits)
+            record = min(record, searcher.score())
+        engine.restart_weights(habits.objective_unit / typical(rises), habits.modest, habits.caution)
+        yield from persist(searcher, 3 * length, engine.search, habits.candidates, habits.tenure, habits.growth)
+        if not number or searcher.score() >= record:
+            habits = fixed or any_habits(setting.random)
+        record = min(record, searcher.score())
 
 
 def reorder(searcher: Searcher[kernel.OrderSearch], setting: Setting) -> Course:

@@ -12,6 +12,9 @@ from mzn_qubo.program import Domain, Table, Var
 DENSE_SPAN = 1 << 16
 """Values may index an array while they span no more than this."""
 
+EXCUSE = 2
+"""An alternative at its worst counts as the widest alternative of its AnyOf does at this fraction of its reach."""
+
 Domains = Sequence[Domain]
 
 
@@ -88,6 +91,12 @@ def linear(relation: ir.Linear, domains: Domains) -> Node:
     return Node(kind, relation.variables, relation.constant, relation.coefficients, scale)
 
 
+def reach(linear: ir.Linear, domains: Domains) -> int:
+    """The greatest excess of an inequality."""
+    terms = zip(linear.coefficients, linear.variables, strict=True)
+    return sum(c * (domains[v].high if c > 0 else domains[v].low) for c, v in terms) - linear.constant
+
+
 @builds(ir.AnyOf)
 def any_of(relation: ir.AnyOf, domains: Domains) -> Node:
     coefficients: list[int] = []
@@ -97,8 +106,11 @@ def any_of(relation: ir.AnyOf, domains: Domains) -> Node:
         coefficients += alternative.coefficients
     if not parts:
         return Node("Equal", (), 1)
-    scale = min(step_size(each.coefficients, each.variables, domains) for each in relation.alternatives)
-    return Node("AnyOf", relation.variables, len(relation.alternatives), coefficients + parts, sqrt(scale))
+    reaches = [max(1, reach(each, domains)) for each in relation.alternatives]
+    factors = [max(1, max(reaches) // (EXCUSE * each)) for each in reaches]
+    steps = (step_size(each.coefficients, each.variables, domains) for each in relation.alternatives)
+    scale = min(step * factor for step, factor in zip(steps, factors, strict=True))
+    return Node("AnyOf", relation.variables, len(relation.alternatives), coefficients + parts + factors, sqrt(scale))
 
 
 @builds(ir.Product, ir.Quotient)

@@ -49,6 +49,11 @@ class Replica:
         engine.use(self.structure.arms(engine))
         return Searcher(engine, len(self.structure.program.domains))
 
+    def routes(self, along: bool) -> Searcher[kernel.Metropolis]:
+        engine = kernel.Metropolis(self.structure.layout, self.random.getrandbits(64))
+        engine.use(self.structure.carried_arms(engine, along))
+        return Searcher(engine, len(self.structure.program.domains))
+
     def fields(self) -> Searcher[kernel.Spins | kernel.FieldSearch]:
         structure, seed = self.structure, self.random.getrandbits(64)
         assert structure.pairs is not None
@@ -65,7 +70,12 @@ class Replica:
             if structure.constraints:
                 entries += [
                     Entry("fields, weighted", self.fields, courses.break_out, until_valid=True),
-                    Entry("fields, tabu", self.fields, partial(courses.break_out, plain=True), until_valid=True),
+                    Entry(
+                        "fields, tabu",
+                        self.fields,
+                        partial(courses.break_out, fixed=courses.PLAIN_TABU),
+                        until_valid=True,
+                    ),
                     Entry("fields, penalties", self.fields, courses.anneal_penalties, until_valid=True),
                 ]
             if structure.bits and entries:
@@ -75,6 +85,11 @@ class Replica:
             size, seed = len(structure.program.domains), self.random.getrandbits(64)
             entries.append(Entry("orders", lambda: Searcher(kernel.OrderSearch(shop, seed), size), courses.reorder))
             share = 0.25
+        for along in structure.directions:
+            routes = partial(self.routes, along)
+            if structure.optimising:
+                entries.append(Entry("routes", routes, courses.anneal_objective))
+            entries.append(Entry("routes, penalties", routes, courses.anneal_penalties, until_valid=True))
         if structure.optimising:
             entries.append(Entry("objective", metropolis, courses.anneal_objective, share))
             if structure.constraints and not structure.only_schedule:

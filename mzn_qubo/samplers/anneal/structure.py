@@ -20,6 +20,7 @@ from mzn_qubo.samplers.anneal.tours import find_tours, is_copy
 
 SHORT_CHAIN, LONG_CHAIN = 3, 30
 MOST_PLANS = 8
+CIRCUIT_MOVES = (kernel.TwoOpt, kernel.OrOpt, kernel.ThreeOpt, kernel.CrossExchange)
 
 
 class Structure:
@@ -79,6 +80,20 @@ class Structure:
             values[list(taken)] = list(taken.values())
         return values
 
+    @property
+    def directions(self) -> list[bool]:
+        """The ways in which values can be carried round a circuit: along its arcs (True), or against them."""
+        return [along for along in (True, False) if any(tour.carries(along) for tour in self.tours)]
+
+    def carried_arms(self, network: kernel.Network, along: bool) -> list[tuple[kernel.Move, int]]:
+        """Moves of the circuits alone, which the carried values follow."""
+        return [
+            (kernel.Carried(network, tour, move, along), 0)
+            for tour in self.tours
+            if tour.carries(along)
+            for move in (None, *(kind(tour) for kind in CIRCUIT_MOVES))
+        ]
+
     def arms(self, network: kernel.Network) -> list[tuple[kernel.Move, int]]:
         """The moves that suit this structure, each with the most repairs that may follow it."""
         plain: list[kernel.Move] = []
@@ -89,15 +104,14 @@ class Structure:
                 plain.append(kernel.Refit(schedule))
         if self.only_schedule:
             return [(move, 0) for move in plain]
-        for tour in self.tours:
-            plain += [kernel.TwoOpt(tour), kernel.OrOpt(tour), kernel.ThreeOpt(tour)]
+        plain += [kind(tour) for tour in self.tours for kind in CIRCUIT_MOVES]
         chained: list[kernel.Move] = [kernel.Jump(), kernel.Mend(), *plain]
         if self.optimising:
             chained.append(kernel.Improve())
         if any(self.program.domains[variable].size > 4 for variable in self.free):
             chained.append(kernel.Step())
         longest = max((len(family.members) for family in self.families if family.shape is not Shape.CIRCUIT), default=0)
-        plain = []
+        plain = [move for along in self.directions for move, _ in self.carried_arms(network, along)]
         if longest > 1:
             chained += [kernel.Swap(), kernel.Trade()]
         if longest > 2:

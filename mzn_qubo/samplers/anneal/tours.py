@@ -9,7 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from mzn_qubo.limits import TABLE_CELLS
 from mzn_qubo.program import Definition, Lookup, Program, Sum, Var
+from mzn_qubo.samplers.anneal.carries import Carries, find_carries
 from mzn_qubo.samplers.anneal.families import Family, Shape
 
 NEIGHBOURS = 7
@@ -20,12 +22,22 @@ class Tour:
     family: int
     costs: NDArray[np.float64]
     near: NDArray[np.intc]
-    priced: bool  # The successors feed nothing but the arcs' costs.
+    barred: NDArray[np.int8]  # Arcs that the model rules out.
+    pinned: NDArray[np.int8]  # Nodes with one arc left, such as the end of a vehicle's route.
+    priced: bool  # A change of successors alters the objective by the arcs' costs alone.
     symmetric: bool
+    along: Carries
+    against: Carries
+
+    def carries(self, along: bool) -> bool:
+        """Whether most nodes can pass a value on in that direction."""
+        return 2 * sum(map(bool, self.along if along else self.against)) > len(self.along)
 
 
 def find_tours(program: Program, families: Sequence[Family]) -> list[Tour]:
-    return [tour_of(program, i, family) for i, family in enumerate(families) if family.shape is Shape.CIRCUIT]
+    """A circuit too long for a matrix of its arcs is left to the general moves."""
+    circuits = [(i, family) for i, family in enumerate(families) if family.shape is Shape.CIRCUIT]
+    return [tour_of(program, i, family) for i, family in circuits if len(family.members) ** 2 <= TABLE_CELLS]
 
 
 def tour_of(program: Program, number: int, family: Family) -> Tour:
@@ -37,6 +49,7 @@ def tour_of(program: Program, number: int, family: Family) -> Tour:
     costs = np.zeros((size, size))
     barred = np.eye(size, dtype=bool)
     other_uses = sum(uses[variable] - 1 + (variable in prices) for variable in family.members)
+    other_costs = set(prices)
     for relation in program.relations:
         if not isinstance(relation, Definition) or len(relation.function.variables) != 1:
             continue
@@ -48,6 +61,7 @@ def tour_of(program: Program, number: int, family: Family) -> Tour:
             nodes[target] = node
         elif isinstance(function, Lookup) and target in prices:
             costs[node, function.table.axes[0].array() - family.low] += float(prices[target]) * function.table.cells
+            other_costs.remove(target)
             other_uses -= uses[target] == 1 and function.variables[0] == family.members[node]
     ranked = np.argsort(np.where(barred, np.inf, costs), axis=1, kind="stable")
     width = min(NEIGHBOURS, size - 1) if costs.any() else int((~barred).sum(axis=1).max())
@@ -55,7 +69,18 @@ def tour_of(program: Program, number: int, family: Family) -> Tour:
     columns = np.arange(width) % np.maximum(1, (~barred).sum(axis=1, keepdims=True))
     near = np.take_along_axis(ranked, columns, axis=1)
     near = np.where(near == np.arange(size)[:, None], (near + 1) % size, near)
-    return Tour(number, costs, np.ascontiguousarray(near, np.intc), other_uses == 0, np.array_equal(costs, costs.T))
+    pinned = (~barred).sum(axis=1) == 1
+    free_arcs = ~barred & ~pinned[:, None]
+    return Tour(
+        number,
+        costs,
+        np.ascontiguousarray(near, np.intc),
+        barred.astype(np.int8),
+        pinned.astype(np.int8),
+        other_uses == 0 or not other_costs,
+        bool((costs == costs.T)[free_arcs & free_arcs.T].all()),
+        *find_carries(program, nodes, size),
+    )
 
 
 def is_copy(definition: Definition) -> bool:

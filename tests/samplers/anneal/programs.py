@@ -11,6 +11,7 @@ from mzn_qubo.program import (
     Compare,
     Cumulative,
     Domain,
+    Element,
     Forbid,
     Linear,
     Lookup,
@@ -168,3 +169,21 @@ def differences(seed, size=6):
     program.require(AllDifferent(tuple(marks)))
     program.require(AllDifferent(tuple(gaps)))
     return minimise(program, [total, gaps[0]], random)
+
+
+def deliveries(seed, size=6):
+    """A tour from node 0, where the load at a node's successor is the node's own plus its demand."""
+    random, program = Random(seed), tour(seed, size)
+    demands = [random.randint(1, 3) for _ in range(size)]
+    loads = [program.constant(0), *(program.variable(Domain.between(0, 3 * size)) for _ in range(size - 1))]
+    constraints = {r: origin for r, origin in program.relations.items() if isinstance(r, Circuit)}
+    program.relations = {r: origin for r, origin in program.relations.items() if r not in constraints}
+    ahead = [program.variable(Domain.between(0, 3 * size)) for _ in range(size)]
+    for node in range(size):
+        program.define(ahead[node], Element(node, tuple(loads), 0))
+    program.relations.update(constraints)
+    program.require(Linear((-1,), (ahead[0],), "<=", -demands[0]))
+    for node in range(1, size):
+        carried = Linear((1, -1), (loads[node], ahead[node]), "<=", -demands[node])
+        program.require(AnyOf((carried, Linear((1,), (node,), "<=", 0))))
+    return program

@@ -58,3 +58,22 @@ def test_a_corner_swap_keeps_what_every_row_and_column_holds():
         lines.add((*(sum(cells[4 * i : 4 * i + 4]) for i in range(3)), *(sum(cells[j::4]) for j in range(4))))
     assert len(states) > 1
     assert len(lines) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_loads_follow_every_move_of_the_tour(seed):
+    program = programs.deliveries(seed)
+    structure = Structure(program)
+    engine = kernel.Metropolis(structure.layout, seed)
+    everywhere, *moves = structure.carried_arms(engine, along=True)
+    engine.use([everywhere])
+    engine.load(structure.state(Random(seed), {}))
+    engine.shake(2)
+    engine.use(moves)
+    tours = set()
+    for _ in range(60):
+        engine.shake(1)
+        values = engine.held()[0]
+        tours.add(tuple(values[:6]))
+        assert program.broken(values) == []
+    assert len(tours) > 10

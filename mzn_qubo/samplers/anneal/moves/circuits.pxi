@@ -4,13 +4,14 @@ cdef class CircuitMove(Move):
     cdef int family, size, near_count
     cdef const double[:, ::1] costs
     cdef const int[:, ::1] near
-    cdef bint priced  # The arcs' costs are all that a change of successors alters.
+    cdef const int8_t[::1] pinned
+    cdef bint priced  # A change of successors alters the objective by the arcs' costs alone.
     cdef bint symmetric
 
     def __init__(self, tour):
         self.family, self.costs, self.near = tour.family, tour.costs, tour.near
         self.size, self.near_count = <int>self.near.shape[0], <int>self.near.shape[1]
-        self.priced, self.symmetric = tour.priced, tour.symmetric
+        self.priced, self.symmetric, self.pinned = tour.priced, tour.symmetric, tour.pinned
 
     cdef inline int neighbour(self, State* s, int node) noexcept nogil:
         s.work += 3
@@ -110,4 +111,37 @@ cdef class ThreeOpt(CircuitMove):
             if node == after:
                 return False
         move_segment(s, circuit, first, last, after)
+        return True
+
+
+cdef class CrossExchange(CircuitMove):
+    """Two segments that lie apart change places. Neither passes a depot, so two routes may trade their ends."""
+
+    cdef inline int end_of(self, State* s, Family* circuit, int first, int barrier) noexcept nogil:
+        cdef int64_t length = stride(&s.seed, self.size)
+        cdef int following = successor(s, circuit, first)
+        while length > 1 and following != barrier and not self.pinned[following]:
+            first, following, length = following, successor(s, circuit, following), length - 1
+            s.work += 1
+        return first
+
+    cdef bint propose(self, State* s) noexcept nogil:
+        cdef Family* circuit = &s.families[self.family]
+        cdef int a = below(&s.seed, self.size), second = self.neighbour(s, a)
+        cdef int first = successor(s, circuit, a), b = <int>circuit.holders[second]
+        if first == second or first == b or second == a:
+            return False
+        cdef int first_end = self.end_of(s, circuit, first, b), second_end = self.end_of(s, circuit, second, a)
+        cdef int beyond_first = successor(s, circuit, first_end), beyond_second = successor(s, circuit, second_end)
+        if self.hopeless(
+            s,
+            self.cost(a, second) + self.cost(second_end, beyond_first) + self.cost(b, first)
+            + self.cost(first_end, beyond_second) - self.cost(a, first) - self.cost(first_end, beyond_first)
+            - self.cost(b, second) - self.cost(second_end, beyond_second),
+        ):
+            return False
+        link(s, circuit, a, second)
+        link(s, circuit, second_end, beyond_first)
+        link(s, circuit, b, first)
+        link(s, circuit, first_end, beyond_second)
         return True

@@ -11,6 +11,7 @@ cdef class Breakout(LocalSearch):
     cdef int64_t steps
     cdef double increment, objective_unit
     cdef bint modest
+    cdef int caution
 
     def __init__(self, layout, seed):
         super().__init__(layout, seed)
@@ -19,9 +20,12 @@ cdef class Breakout(LocalSearch):
         self.tabu_until = <int64_t*>self.arena.take(self.state.register_count, sizeof(int64_t))
         self.increment = 1
 
-    def restart_weights(self, double objective_unit, bint modest=False):
-        """A `modest` search wants only to beat its best objective, and ignores that until it has a solution."""
-        self.modest, self.aspiration = modest, -HUGE
+    def restart_weights(self, double objective_unit, bint modest=False, int caution=200):
+        """A `modest` search wants only to beat its best objective, and ignores that until it has a solution.
+
+        One in `caution` of the steps that can only go uphill does so.
+        """
+        self.modest, self.caution, self.aspiration = modest, caution, -HUGE
         self.reset_weights(1)
         self.increment = 1
         self.objective_weight = self.objective_unit = objective_unit
@@ -75,7 +79,7 @@ cdef class Breakout(LocalSearch):
                 break
         if least >= -negligible:
             self.add_weight(growth)
-        if winner == NULL or (least > negligible and below(&s.seed, 200)):
+        if winner == NULL or (least > negligible and below(&s.seed, self.caution)):
             return
         winner.gain += 1 if least < -negligible else 0.1
         for i in range(self.best_size):

@@ -52,6 +52,17 @@ cdef class Metropolis(LocalSearch):
             self.pressure = 1
         self.countdown = 16 + min(s.free_count, 200) + 2 * s.broken_count
 
+    cdef inline double redeemable(self) noexcept nogil:
+        """At least as much as any move can gain by mending penalties."""
+        cdef State* s = &self.state
+        cdef double total = 0
+        cdef int i
+        if s.broken_count > 6:
+            return 1e200
+        for i in range(s.broken_count):
+            total += s.broken[i].weight * s.broken[i].violation
+        return total
+
     cdef void run(self, int64_t work, double coldness, double rate, double relief) noexcept nogil:
         cdef State* s = &self.state
         cdef int64_t end = s.work + work, started
@@ -67,7 +78,7 @@ cdef class Metropolis(LocalSearch):
             arm, started = self.pick_arm(), s.work
             allowed = tolerance(&s.seed)
             self.objective_weight = coldness / self.pressure
-            s.allowance = allowed / coldness if coldness else 1e300
+            s.allowance = (allowed + self.pressure * self.redeemable()) / coldness if coldness else 1e300
             made = self.attempt(arm, allowed / self.pressure)
             delta = self.delta() * self.pressure
             if made and delta <= allowed:

@@ -211,6 +211,6 @@ cdef class Network(Engine):
         cdef int i
         return (
             [s.registers[i].value for i in range(s.register_count)],
-            [s.nodes[i].violation for i in range(s.node_count)],
+            [(<Kind>s.nodes[i].kind).unweighted(&s.nodes[i]) for i in range(s.node_count)],
             s.objective,
         )

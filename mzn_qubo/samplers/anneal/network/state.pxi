@@ -167,6 +167,10 @@ cdef class Kind:
         """A definition's function, or a constraint's violation."""
         return 0
 
+    cdef int64_t unweighted(self, Node* node) noexcept nogil:
+        """Its relation's violation, for a kind whose value weighs the parts of that."""
+        return node.violation
+
     cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
         """Turn a goal for its value into a goal for one of its registers, which is 0..0 for a constraint."""
         return False

@@ -18,7 +18,7 @@ cdef class FieldSearch(Fields):
         self.refill_penalties()
         self.pressure, self.increment = scale, 1
 
-    def restart_weights(self, double objective_unit, bint modest=False):
+    def restart_weights(self, double objective_unit, bint modest=False, int caution=0):
         self.reset_weights(1)
 
     def satisfy(self, int64_t work, double temperature):

@@ -197,23 +197,36 @@ cdef inline int64_t excess_of(State* s, Node* node, int alternative) noexcept no
 
 
 cdef class AnyOf(Kind):
-    """One of `constant` inequalities: the least excess."""
+    """One of `constant` inequalities. `total` is the penalty's violation: the least excess.
+
+    A Boolean's excess is never above 1, which would hide how far off the other alternatives are. So
+    the search weighs each alternative's excess by a factor, and `data` ends with those.
+    """
+
+    cdef inline int64_t factor(self, Node* node, int alternative) noexcept nogil:
+        return node.data[node.size + 3 * node.constant + alternative]
 
     cdef int64_t value(self, State* s, Node* node) noexcept nogil:
-        cdef int64_t least = HUGE
+        cdef int64_t excess, least = HUGE
         cdef int i
         s.work += node.size >> 1
+        node.total = HUGE
         for i in range(node.constant):
-            least = min(least, excess_of(s, node, i))
-            if least <= 0:
+            excess = excess_of(s, node, i)
+            if excess <= 0:
+                node.total = 0
                 return 0
+            node.total, least = min(node.total, excess), min(least, excess * self.factor(node, i))
         return least
+
+    cdef int64_t unweighted(self, Node* node) noexcept nogil:
+        return node.total
 
     cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
         cdef int i, chosen = below(&s.seed, <int>node.constant)
         if chance(&s.seed, 50):
             for i in range(node.constant):
-                if excess_of(s, node, i) == node.violation:
+                if excess_of(s, node, i) * self.factor(node, i) == node.violation:
                     chosen = i
         cdef const int64_t* part = node.data + node.size + 3 * chosen
         goal.low, goal.high = -HUGE, 0
