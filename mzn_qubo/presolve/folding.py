@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 from mzn_qubo.presolve.chains import Chain, Chains, chains_of
 from mzn_qubo.presolve.evaluation import EVALUATED
 from mzn_qubo.presolve.orientation import orient
@@ -21,6 +23,7 @@ from mzn_qubo.program import (
     Product,
     Relation,
     Sum,
+    Table,
     Var,
 )
 
@@ -36,8 +39,13 @@ def fold(space: Workspace) -> None:
     dag = orient(space)
     chains = chains_of(space)
     needed: set[Var] = set()
+    alike: dict[Hashable, Table | None] = {}
     for slot, relation in space.constraints(dag):
-        if (forbid := _as_forbid(chains, relation)) is not None:
+        if type(relation) is Linear and len(relation.variables) == 2:
+            forbid = _pair_as_forbid(chains, relation, alike)
+        else:
+            forbid = _as_forbid(chains, relation)
+        if forbid is not None:
             space.replace(slot, forbid)
         needed.update((forbid or relation).variables)
 
@@ -54,6 +62,22 @@ def fold(space: Workspace) -> None:
             function = Lookup(chain.bases, table)
             space.replace(slot, Definition(target, function))
         needed.update(function.variables)
+
+
+def _pair_as_forbid(chains: Chains, row: Linear, alike: dict[Hashable, Table | None]) -> Forbid | None:
+    """A large model repeats a few relations between two undefined variables, so each is worked out once."""
+    x, y = row.variables
+    if x >= y or x in chains.chains or y in chains.chains:
+        return _as_forbid(chains, row)
+    domains = chains.space.domains
+    key = (row.coefficients, row.operator, row.constant, domains[x].intervals, domains[y].intervals)
+    if key not in alike:
+        forbid = _as_forbid(chains, row)
+        if forbid is not None and forbid.variables != row.variables:
+            return forbid
+        alike[key] = None if forbid is None else forbid.table
+    table = alike[key]
+    return None if table is None else Forbid(row.variables, table)
 
 
 def _as_forbid(chains: Chains, relation: Relation) -> Forbid | None:

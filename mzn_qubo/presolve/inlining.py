@@ -5,7 +5,6 @@ The objective takes every sum. Another form takes those that are short, and thos
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TypeVar
 
 from mzn_qubo.presolve import linear
@@ -100,7 +99,7 @@ def _expanded(space: Workspace, form: Form, sums: dict[Var, Sum], absorbed: set[
             absorbed.add(variable)
     flat = linear.collect(space, terms, offset)
     if isinstance(form, Sum):
-        return replace(flat, offset=flat.offset + form.offset)
+        return Sum(flat.coefficients, flat.variables, flat.offset + form.offset)  # type: ignore[return-value]
     return type(form)(flat.coefficients, flat.variables, form.operator, form.constant - flat.offset)
 
 

@@ -100,7 +100,10 @@ def narrow_inequality(store: Store, row: Linear) -> bool:
         for coefficient, variable in zip(coefficients, variables):  # noqa: B905
             low, high, reach = lows[variable], highs[variable], room // abs(coefficient)
             if high - low > reach:
-                store.tighten(variable, *((low, low + reach) if coefficient > 0 else (high - reach, high)))
+                if coefficient > 0:
+                    store.tighten(variable, low, low + reach)
+                else:
+                    store.tighten(variable, high - reach, high)
     return True
 
 

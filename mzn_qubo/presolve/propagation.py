@@ -9,7 +9,7 @@ from mzn_qubo.presolve.narrowing import narrow, narrow_inequality
 from mzn_qubo.presolve.renaming import renamed
 from mzn_qubo.presolve.simple_relations import REWRITES
 from mzn_qubo.presolve.workspace import Workspace
-from mzn_qubo.program import AnyOf, Compare, Definition, Forbid, Linear, Relation, Sum
+from mzn_qubo.program import AnyOf, Compare, Definition, Forbid, Linear, Relation, Sum, Table
 
 EFFORT = 40
 """Narrowing stops, short of a fixpoint, at this much work for each term of the program."""
@@ -26,7 +26,7 @@ def settle(space: Workspace) -> None:
 
 def _run(space: Workspace, budget: int) -> None:
     relations, keys, aliases = space.relations, space.keys, space.aliases.keys()
-    limit = space.work + budget
+    dirty, domains, limit = space.dirty, space.domains, space.work + budget
 
     def visit(slot: int) -> None:
         relation = found = relations[slot]
@@ -43,7 +43,16 @@ def _run(space: Workspace, budget: int) -> None:
                     space.rewrite(slot, relation)
                 if keys[slot] is None:
                     _register(space, slot, relation)
+                if dirty[slot]:  # It has woken itself, and has more to do only if it has fixed a variable.
+                    for variable in relation.variables:
+                        if domains[variable].size == 1:
+                            return
+                    dirty[slot] = 0
                 return
+        elif type(relation) is Forbid and relation is found and _is_settled(space, relation):
+            if keys[slot] is None:
+                _register(space, slot, relation)
+            return
         while (simpler := REWRITES[type(relation)](space, relation)) is not relation:
             if simpler is None:
                 space.remove(slot)
@@ -70,6 +79,22 @@ def _run(space: Workspace, budget: int) -> None:
         if not aliases.isdisjoint(space.objective.variables):
             space.objective = renamed(space.objective, space.find)
         space.objective = linear.tidy(space, space.objective)
+
+
+def _is_settled(space: Workspace, relation: Forbid) -> bool:
+    """Whether neither simplifying nor narrowing would change anything, which is quick to tell and mostly so."""
+    if len(relation.variables) != 2:
+        return False
+    (x, y), table = relation.variables, relation.table
+    rows, columns = table.axes
+    space.work += 10
+    return x < y and rows is space.domains[x] and columns is space.domains[y] and space.cached(_is_plain, table)
+
+
+def _is_plain(table: Table) -> bool:
+    """Both variables matter, and each value of either has an allowed cell."""
+    allowed = table.cells == 0
+    return bool(allowed.any(axis=0).all() and allowed.any(axis=1).all() and not allowed.all())
 
 
 def _key(space: Workspace, slot: int, relation: Relation) -> Hashable:

@@ -118,8 +118,17 @@ class Store:
         if not new.size:
             raise Infeasible
         self.trail.append((variable, old))
-        self.assign(variable, new)
-        self.wake(variable)
+        # As `assign` and `wake`, without the calls: propagation spends its time here.
+        self.domains[variable] = new
+        self.changes += 1
+        if new.low != old.low:
+            self.lows[variable] = new.low
+        if new.high != old.high:
+            self.highs[variable] = new.high
+        dirty, slots = self.dirty, self.uses[variable]
+        self.work += len(slots) >> 4
+        for slot in slots:
+            dirty[slot] = 1
 
     def undo(self, length: int = 0) -> None:
         """Go back to when the trail had this length."""

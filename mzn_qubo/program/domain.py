@@ -22,7 +22,9 @@ class Domain:
         self.intervals = intervals
         self.low: int = intervals[0][0] if intervals else 1
         self.high: int = intervals[-1][1] if intervals else 0
-        self.size: int = sum(high - low + 1 for low, high in intervals)
+        self.size: int = 0
+        for low, high in intervals:
+            self.size += high - low + 1
         self._hash = hash(intervals)
 
     @staticmethod

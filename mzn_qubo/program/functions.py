@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Literal
 
+from mzn_qubo.program.record import record
 from mzn_qubo.program.table import Table
 
 Var = int
@@ -24,7 +24,7 @@ def dot(coefficients: Sequence[int], variables: Sequence[Var], values: Values) -
     return total
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Sum:
     """offset + sum of coefficient * variable."""
 
@@ -36,7 +36,7 @@ class Sum:
         return self.offset + dot(self.coefficients, self.variables, values)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Compare:
     """1 if `sum of coefficient * variable <operator> constant`, else 0. Also AND and OR."""
 
@@ -52,7 +52,7 @@ class Compare:
         return int((excess == 0) == (self.operator == "=="))
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Product:
     variables: tuple[Var, Var]
 
@@ -60,7 +60,7 @@ class Product:
         return values[self.variables[0]] * values[self.variables[1]]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Quotient:
     """The first over the second, rounded towards zero. The divisor's domain lacks 0."""
 
@@ -72,7 +72,7 @@ class Quotient:
         return size if (dividend < 0) == (divisor < 0) else -size
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Maximum:
     variables: tuple[Var, ...]
 
@@ -80,7 +80,7 @@ class Maximum:
         return max(values[variable] for variable in self.variables)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Minimum:
     variables: tuple[Var, ...]
 
@@ -88,7 +88,7 @@ class Minimum:
         return min(values[variable] for variable in self.variables)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Element:
     """items[index - first]. The index's domain lies within the array."""
 
@@ -104,7 +104,7 @@ class Element:
         return values[self.items[values[self.index] - self.first]]
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Lookup:
     """A cell of a table over one or two variables, whose domains lie within its axes."""
 

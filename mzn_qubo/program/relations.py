@@ -8,13 +8,13 @@ function of its relation's violation.
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
 
 from mzn_qubo.program.functions import Function, Operator, Values, Var, dot
+from mzn_qubo.program.record import record
 from mzn_qubo.program.table import Table
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Definition:
     """target = function. Violation: their distance.
 
@@ -32,7 +32,7 @@ class Definition:
         return abs(self.function.value(values) - values[self.target])
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Linear:
     """`sum of coefficient * variable <operator> constant`. Violation: the excess; 1 for !=."""
 
@@ -48,7 +48,7 @@ class Linear:
         return abs(excess) if self.operator == "==" else max(excess, 0)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class AnyOf:
     """At least one of some <= inequalities, such as "a before b, or b before a".
 
@@ -65,7 +65,7 @@ class AnyOf:
         return min((linear.violation(values) for linear in self.alternatives), default=1)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Forbid:
     """A table of violations over one or two variables, zero at the allowed cells."""
 
@@ -76,7 +76,7 @@ class Forbid:
         return self.table.at(*[values[variable] for variable in self.variables])
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Tuples:
     """The variables equal one of the rows. Violation: the Hamming distance to the nearest row."""
 
@@ -88,7 +88,7 @@ class Tuples:
         return min((sum(a != b for a, b in zip(row, taken, strict=True)) for row in self.rows), default=1)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Nogoods:
     """The variables equal none of the rows, which are distinct. Violation: 1."""
 
@@ -99,7 +99,7 @@ class Nogoods:
         return int(tuple(values[variable] for variable in self.variables) in self.rows)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class AllDifferent:
     """No value but the excepted ones is taken twice. Violation: the number of equal pairs."""
 
@@ -111,7 +111,7 @@ class AllDifferent:
         return sum(n * (n - 1) // 2 for value, n in counts.items() if value not in self.excepted)
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Circuit:
     """Successors that form one cycle through the nodes first, first + 1, ... Violation: 1."""
 
@@ -127,7 +127,7 @@ class Circuit:
         return 0
 
 
-@dataclass(frozen=True, slots=True)
+@record
 class Cumulative:
     """Tasks share a resource. Durations, demands and the capacity are never negative.
 

@@ -44,8 +44,11 @@ def node_of(relation: ir.Relation | ir.Function, domains: Domains) -> Node:
 
 def step_size(coefficients: Sequence[int], variables: Sequence[Var], domains: Domains) -> float:
     """How far a move typically shifts a sum: between one step of a variable and its whole range."""
-    steps = [abs(c) * sqrt(domains[v].high - domains[v].low) for c, v in zip(coefficients, variables, strict=True)]
-    return max(1.0, sum(steps) / len(steps)) if steps else 1.0
+    total = 0.0
+    for coefficient, variable in zip(coefficients, variables):  # noqa: B905
+        domain = domains[variable]
+        total += abs(coefficient) * sqrt(domain.high - domain.low)
+    return total / len(variables) if total > len(variables) else 1.0
 
 
 def fits(function: ir.Sum, target: Domain, domains: Domains) -> bool:

@@ -40,6 +40,7 @@ class PairTables:
     cells: NDArray[np.float64]
     costs: Layer
     penalties: Layer
+    stakes: NDArray[np.float64]  # For each of the penalties' pairs, the weight that it needs, relative to the others.
 
 
 @dataclass(frozen=True)
@@ -72,15 +73,17 @@ def find_pairs(program: Program, families: Sequence[Family]) -> PairTables | Non
 
     objective = program.objective or Sum((), ())
     prices = dict(zip(objective.variables, objective.coefficients, strict=True))
-    unary = {v: float(prices.get(v, 0)) * axis.array() for v, axis in axes.items()}
-    reach = abs(objective.offset) + sum(float(np.abs(costs).max()) for costs in unary.values())
+    values = cache(Domain.array)
+    unary = {v: float(prices.get(v, 0)) * values(axis) for v, axis in axes.items()}
+    reach = abs(objective.offset) + sum(abs(prices[v]) * max(-axes[v].low, axes[v].high) for v in prices.keys() & axes)
     costs: Terms = defaultdict(int)
     penalties: Terms = defaultdict(int)
     padded, transposed = cache(pad), cache(Table.transposed)
     for relation, term in tabled:
-        if not all(v in axes for v in term.variables):
+        wide = tuple(map(axes.get, term.variables))
+        if wide != term.table.axes and not all(wide):
             return None
-        table = padded(term.table, tuple(axes[v] for v in term.variables))
+        table = term.table if wide == term.table.axes else padded(term.table, wide)
         scale = prices.get(relation.target, 0) if isinstance(relation, Definition) else 1
         reach += abs(scale) * max(table.high, -table.low)
         if len(term.variables) == 2:
@@ -107,8 +110,12 @@ def find_pairs(program: Program, families: Sequence[Family]) -> PairTables | Non
         pairs = pairs[np.lexsort((pairs[:, 1], pairs[:, 0]))]
         return Layer(np.searchsorted(pairs[:, 0], np.arange(len(axes) + 1)), np.ascontiguousarray(pairs[:, 1:]))
 
-    values = cache(Domain.array)
     within = cache(lambda axis, domain: np.isin(values(axis), values(domain)))
+    forbidden = layer(penalties)
+    spreads = [float(np.ptp(row)) for row in unary.values()] if penalties and prices else [0.0] * len(axes)
+    for (first, second, table), scale in costs.items() if penalties else ():
+        for variable in (first, second):
+            spreads[numbers[variable]] += abs(scale) * (table.high - table.low)
     return PairTables(
         variables=list(axes),
         values=[values(axis) for axis in axes.values()],
@@ -119,8 +126,21 @@ def find_pairs(program: Program, families: Sequence[Family]) -> PairTables | Non
         offset=objective.offset,
         cells=np.concatenate([*(table.cells.ravel() for table in tables), [0.0]]),
         costs=layer(costs),
-        penalties=layer(penalties),
+        penalties=forbidden,
+        stakes=stakes(np.array(spreads), forbidden),
     )
+
+
+def stakes(spreads: NDArray[np.float64], penalties: Layer) -> NDArray[np.float64]:
+    """A broken table is mended by the register with less at stake in the objective, so that is what it must outweigh.
+
+    Half of each weight is the same for all. They are multiples of 1/64, so that the fields do not drift.
+    """
+    ends = np.repeat(spreads, np.diff(penalties.starts)), spreads[penalties.pairs[:, 0]]
+    lesser = np.minimum(*ends)
+    if not lesser.any():
+        return np.ones(len(lesser) + 1)
+    return np.append(np.ceil(32 * (lesser / lesser.mean() + 1)) / 64, 1)
 
 
 def pad(table: Table, axes: tuple[Domain, ...]) -> Table:

@@ -11,15 +11,16 @@ cdef class FieldSearch(Fields):
         self.tabu_until = <int64_t*>self.arena.take(self.cells, sizeof(int64_t))
         self.pressure = self.increment = 1
 
-    def reset_weights(self, double scale):
+    def reset_weights(self, double scale, bint evenly=False):
+        cdef const double[::1] stakes = self.tables.stakes
         cdef int j
         for j in range(self.penalties.count):
-            self.penalties.pairs[j].scale = 1
+            self.penalties.pairs[j].scale = 1 if evenly else stakes[j]
         self.refill_penalties()
         self.pressure, self.increment = scale, 1
 
     def restart_weights(self, double objective_unit, bint modest=False, int caution=0):
-        self.reset_weights(1)
+        self.reset_weights(1, True)
 
     def satisfy(self, int64_t work, double temperature):
         cdef int64_t end = self.work + work
@@ -30,6 +31,7 @@ cdef class FieldSearch(Fields):
     def optimise(self, int64_t work, double hot, double cold, double rate, double relief):
         cdef int64_t start = self.work
         cdef double temperature
+        rate /= 10  # It applies after each sweep, which is about ten times as often as in the network.
         with nogil:
             while self.work < start + work and not self.finished():
                 temperature = hot + (cold - hot) * (self.work - start) / work
@@ -37,7 +39,7 @@ cdef class FieldSearch(Fields):
                     self.pressure *= self.temperature / temperature
                 self.temperature = temperature
                 self.sweep(1 / temperature, self.pressure)
-                self.pressure = min(1e9, max(0.05, self.pressure * (1 + rate if self.broken else 1 - rate * relief)))
+                self.pressure = min(1e9, max(0.02, self.pressure * (1 + rate if self.broken else 1 - rate * relief)))
 
     cdef void sweep(self, double coldness, double pressure) noexcept nogil:
         """Try every value of a few registers, carrying on from where the last sweep ended."""
