@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Generator
 from contextlib import closing
 
@@ -20,6 +21,9 @@ FIRST_ALLOWANCE = 2
 """Rounds for a probe, at first. The allowance doubles whenever a series of probes has run out."""
 
 WIDEST_DESCENT = 300
+
+RELATIONS_A_ROUND = 6000
+"""Setting up a probe takes as long as a round for about this many relations. A probe is worth as much again."""
 
 
 def weighted(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
@@ -87,13 +91,12 @@ def descending(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
     with closing(weighted(ledger, options, monitor)) as whole:
         while ledger.values is None or ledger.upper - ledger.lower > WIDEST_DESCENT:
             yield next(whole)
+        allowance = FIRST_ALLOWANCE + len(ledger.program.relations) // RELATIONS_A_ROUND
         step = max(1, int(ledger.upper - ledger.lower) // 3)
         while ledger.open:
             step = min(step, max(1, int(ledger.upper - ledger.lower) // 3))
             limit = int(ledger.upper) - step
-            with closing(
-                probe(ledger, options, monitor, limit, float("inf") if step == 1 else FIRST_ALLOWANCE)
-            ) as rounds:
+            with closing(probe(ledger, options, monitor, limit, math.inf if step == 1 else allowance)) as rounds:
                 for attempt in rounds:
                     yield attempt
                     if attempt.rounds % 12 == 0:

@@ -33,6 +33,7 @@ include "moves/carrying.pxi"
 include "moves/schedules.pxi"
 include "network/local_search.pxi"
 include "network/metropolis.pxi"
+include "network/pricing.pxi"
 include "network/breakout.pxi"
 include "network/walk.pxi"
 

@@ -15,8 +15,8 @@ from mzn_qubo.samplers.anneal.searcher import WORST, Found, Score, Searcher
 from mzn_qubo.samplers.anneal.structure import Structure
 
 SearchType = TypeVar("SearchType", bound=kernel.LocalSearch)
-LEAD = 4
-"""How much more work the course with the best result gets than each other."""
+LEADS = (4, 2)
+"""How much more work the courses with the best results get. The second has often made what the first polished."""
 
 
 @dataclass
@@ -92,6 +92,8 @@ class Replica:
             entries.append(Entry("routes, penalties", routes, courses.anneal_penalties, until_valid=True))
         if structure.optimising:
             entries.append(Entry("objective", metropolis, courses.anneal_objective, share))
+            if structure.has_resources:
+                entries.append(Entry("prices", partial(self.network, kernel.Pricing), courses.anneal_objective, share))
             if structure.constraints and not structure.only_schedule:
                 entries.append(Entry("breakout", breakout, courses.break_out, share))
         else:  # Where solutions abound, this finds one with small values, which is the kind that people expect.
@@ -127,8 +129,9 @@ class Replica:
         score = entry.searcher.score()
         if score < entry.score and score < entry.given:
             entry.score = score
-        leading = entry.score == min(other.score for other in self.entries)
-        entry.debt += work / (entry.share * (LEAD if leading else 1))
+        rank = sum(other.score < entry.score for other in self.entries)
+        lead = LEADS[rank] if rank == 0 or rank < min(len(LEADS), len(self.entries) - 1) else 1
+        entry.debt += work / (entry.share * lead)
         if score.broken == 0 and self.structure.optimising and not self.valid:
             self.valid = True
             self.hint = dict(enumerate(entry.searcher.best().values.tolist()))

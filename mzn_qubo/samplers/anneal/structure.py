@@ -8,7 +8,7 @@ from random import Random
 
 import numpy as np
 
-from mzn_qubo.program import Circuit, Definition, Program, Var
+from mzn_qubo.program import Circuit, Definition, Linear, Program, Var
 from mzn_qubo.samplers.anneal import kernel
 from mzn_qubo.samplers.anneal.families import Shape, find_families, fitting_values
 from mzn_qubo.samplers.anneal.layout import Integers, lay_out
@@ -46,6 +46,13 @@ class Structure:
         """Whether one plan has every free variable and every constraint, and no task gains by waiting."""
         whole = any(len(plan.tasks) == len(self.free) and self.constraints <= plan.relations for plan in self.plans)
         return whole and sooner_is_better(self.program)
+
+    @cached_property
+    def has_resources(self) -> bool:
+        """Whether long inequalities, such as capacities, make up much of the constraints."""
+        constraints = [r for index, r in enumerate(self.program.relations) if index in self.constraints]
+        lengths = [len(r.variables) for r in constraints if isinstance(r, Linear) and r.operator == "<="]
+        return 3 * sum(length for length in lengths if length > 4) > sum(len(r.variables) for r in constraints)
 
     @cached_property
     def shop(self) -> Shop | None:

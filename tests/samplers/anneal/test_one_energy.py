@@ -39,15 +39,18 @@ def test_the_network_holds_the_expanded_values(maker, seed):
         return
     qubo = encode(program, Options(encoding=ENCODINGS[seed % 5] if maker is normal_program else "auto"))
     metropolis, breakout = kernel.Metropolis(structure.layout, seed), kernel.Breakout(structure.layout, seed)
-    for engine in (metropolis, breakout):
+    pricing = kernel.Pricing(structure.layout, seed)
+    for engine in (metropolis, breakout, pricing):
         engine.use(structure.arms(engine))
         engine.load(structure.state(Random(seed), {}))
     metropolis.reset_weights(0.5)
+    pricing.reset_weights(0.5)
     breakout.restart_weights(0.5)
     for _ in range(4):
         for engine, walk in [
             (metropolis, lambda: metropolis.shake(7)),
             (metropolis, lambda: metropolis.optimise(20_000, 9.0, 3.0, 0.01, 1.0)),
+            (pricing, lambda: pricing.optimise(10_000, 9.0, 3.0, 0.01, 1.0)),
             (breakout, lambda: breakout.search(10_000, 5, 2, 0.01)),
         ]:
             walk()

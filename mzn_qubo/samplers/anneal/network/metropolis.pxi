@@ -26,10 +26,13 @@ cdef class Metropolis(LocalSearch):
         with nogil:
             for i in range(4):
                 temperature = hot + (cold - hot) * (i + 0.5) / 4
-                if self.temperature:  # The penalties keep their balance with the objective.
-                    self.pressure *= self.temperature / temperature
-                self.temperature = temperature
+                self.cool_to(temperature)
                 self.run(work // 4 + 1, 1 / temperature, rate, relief)
+
+    cdef void cool_to(self, double temperature) noexcept nogil:
+        if self.temperature:  # The penalties keep their balance with the objective.
+            self.pressure *= self.temperature / temperature
+        self.temperature = temperature
 
     cdef void adapt(self, double rate, double relief) noexcept nogil:
         cdef State* s = &self.state

@@ -46,6 +46,11 @@ cdef inline void settle(State* s, Node* node, int64_t violation) noexcept nogil:
     node.violation = violation
 
 
+cdef inline double soft_square(Node* node, int64_t total) noexcept nogil:
+    cdef double excess = max(0, <double>(total - node.constant) + node.margin)
+    return excess * excess
+
+
 cdef inline void flip(State* s, int register) noexcept nogil:
     write(s, register, s.registers[register].value ^ 1)
 
@@ -118,6 +123,9 @@ cdef void write(State* s, int register, int64_t new) noexcept nogil:
             after = node.total = before + listener.coefficient * (new - old)
             if hearing == EXCESS:
                 settle(s, node, max(0, after - node.constant))
+            elif hearing == SOFT_EXCESS:
+                s.rise += node.weight * (soft_square(node, after) - soft_square(node, before))
+                node.violation = max(0, after - node.constant)
             elif hearing == DISTANCE:
                 settle(s, node, distance(after, node.constant))
             elif hearing == ADD:

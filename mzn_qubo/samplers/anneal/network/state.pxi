@@ -5,6 +5,7 @@ cdef enum Hearing:  # How a node takes the news that one of its registers has ch
     FOLLOW      # It is a short sum that always fits its target.
     COUNT       # It counts the equal pairs, from the holders of each value.
     EXCESS      # Its violation is its total's excess over the constant.
+    SOFT_EXCESS # Likewise, but the search weighs the square of that excess plus its margin.
     DISTANCE    # Its violation is its total's distance from the constant.
     FLIP_CROSS  # Its target flips when its total crosses the constant.
     FLIP_MEET   # Its target flips when its total meets or leaves the constant.
@@ -43,6 +44,7 @@ cdef struct Node:  # A penalty, or the definition of a register. What a move rea
     const int64_t* data  # Coefficients or cells, as its kind reads them.
     void* memory
     double unit  # The weight that it starts with.
+    double margin
     int place  # In the list of broken nodes.
     Hearing hearing
 
