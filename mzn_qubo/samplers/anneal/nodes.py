@@ -13,7 +13,7 @@ DENSE_SPAN = 1 << 16
 """Values may index an array while they span no more than this."""
 
 EXCUSE = 2
-"""An alternative at its worst counts as the widest alternative of its AnyOf does at this fraction of its reach."""
+"""An alternative's greatest excess is scaled up to the greatest in its AnyOf, divided by this."""
 
 Domains = Sequence[Domain]
 
@@ -51,13 +51,19 @@ def step_size(coefficients: Sequence[int], variables: Sequence[Var], domains: Do
     return total / len(variables) if total > len(variables) else 1.0
 
 
-def fits(function: ir.Sum, target: Domain, domains: Domains) -> bool:
-    """Whether a sum is within the target's domain at any values of its variables."""
-    low = high = function.offset
-    for coefficient, variable in zip(function.coefficients, function.variables, strict=True):
+def bounds(form: ir.Sum | ir.Linear, domains: Domains) -> tuple[int, int]:
+    """The least and greatest value of a linear form's terms."""
+    low = high = 0
+    for coefficient, variable in zip(form.coefficients, form.variables, strict=True):
         ends = coefficient * domains[variable].low, coefficient * domains[variable].high
         low, high = low + min(ends), high + max(ends)
-    return Domain.between(low, high) <= target
+    return low, high
+
+
+def fits(function: ir.Sum, target: Domain, domains: Domains) -> bool:
+    """Whether a sum is within the target's domain at any values of its variables."""
+    low, high = bounds(function, domains)
+    return Domain.between(low + function.offset, high + function.offset) <= target
 
 
 @builds(ir.Definition)
@@ -94,12 +100,6 @@ def linear(relation: ir.Linear, domains: Domains) -> Node:
     return Node(kind, relation.variables, relation.constant, relation.coefficients, scale)
 
 
-def reach(linear: ir.Linear, domains: Domains) -> int:
-    """The greatest excess of an inequality."""
-    terms = zip(linear.coefficients, linear.variables, strict=True)
-    return sum(c * (domains[v].high if c > 0 else domains[v].low) for c, v in terms) - linear.constant
-
-
 @builds(ir.AnyOf)
 def any_of(relation: ir.AnyOf, domains: Domains) -> Node:
     coefficients: list[int] = []
@@ -109,7 +109,7 @@ def any_of(relation: ir.AnyOf, domains: Domains) -> Node:
         coefficients += alternative.coefficients
     if not parts:
         return Node("Equal", (), 1)
-    reaches = [max(1, reach(each, domains)) for each in relation.alternatives]
+    reaches = [max(1, bounds(each, domains)[1] - each.constant) for each in relation.alternatives]
     factors = [max(1, max(reaches) // (EXCUSE * each)) for each in reaches]
     steps = (step_size(each.coefficients, each.variables, domains) for each in relation.alternatives)
     scale = min(step * factor for step, factor in zip(steps, factors, strict=True))

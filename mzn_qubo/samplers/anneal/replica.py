@@ -44,14 +44,10 @@ class Replica:
         self.valid = False
         self.moves = 0
 
-    def network(self, kind: type[SearchType]) -> Searcher[SearchType]:
+    def network(self, kind: type[SearchType], along: bool | None = None) -> Searcher[SearchType]:
+        """With `along`, only the circuits move, and values are carried round them in that direction."""
         engine = kind(self.structure.layout, self.random.getrandbits(64))
-        engine.use(self.structure.arms(engine))
-        return Searcher(engine, len(self.structure.program.domains))
-
-    def routes(self, along: bool) -> Searcher[kernel.Metropolis]:
-        engine = kernel.Metropolis(self.structure.layout, self.random.getrandbits(64))
-        engine.use(self.structure.carried_arms(engine, along))
+        engine.use(self.structure.arms(engine) if along is None else self.structure.carried_arms(engine, along))
         return Searcher(engine, len(self.structure.program.domains))
 
     def fields(self) -> Searcher[kernel.Spins | kernel.FieldSearch]:
@@ -86,7 +82,7 @@ class Replica:
             entries.append(Entry("orders", lambda: Searcher(kernel.OrderSearch(shop, seed), size), courses.reorder))
             share = 0.25
         for along in structure.directions:
-            routes = partial(self.routes, along)
+            routes = partial(self.network, kernel.Metropolis, along)
             if structure.optimising:
                 entries.append(Entry("routes", routes, courses.anneal_objective))
             entries.append(Entry("routes, penalties", routes, courses.anneal_penalties, until_valid=True))

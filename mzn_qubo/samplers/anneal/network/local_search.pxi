@@ -55,10 +55,6 @@ cdef class LocalSearch(Network):
         for i in range(self.state.node_count):
             self.state.nodes[i].weight = scale * self.state.nodes[i].unit
 
-    def mix(self):
-        """Each arm's recent share of the work."""
-        return [self.arms[i].work for i in range(self.arm_count)]
-
     cdef void review(self) noexcept nogil:
         """Share the work among the arms by what each has gained for it, leaving some to all."""
         cdef double best = 1e-300, total = 0, share
