@@ -16,7 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 
 MODEL = Path(__file__).absolute().parent.parent / "examples" / "queens.mzn"
 BLOCK = 100

@@ -26,7 +26,8 @@ from cqm_families import FAMILIES
 from dwave.samplers import SimulatedAnnealingSampler
 
 import mzn_qubo
-from mzn_qubo import loading, search
+from mzn_qubo import search
+from mzn_qubo.inputs import loading
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 

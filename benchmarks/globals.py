@@ -23,8 +23,9 @@ from statistics import median_low
 
 from globals_models import GLOBALS, PRELUDE, REDUNDANT, SYMMETRIC
 
-from mzn_qubo import driver, loading, qubo, search
+from mzn_qubo import qubo, search
 from mzn_qubo.errors import QuboError
+from mzn_qubo.inputs import driver, loading
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 

@@ -13,7 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 
 QUEENS = Path(__file__).parent.parent / "examples" / "queens.mzn"
 

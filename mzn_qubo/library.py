@@ -13,12 +13,13 @@ from datetime import timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from mzn_qubo import loading, search
+from mzn_qubo import search
 from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.export.compilation import Compilation, compile_model
 from mzn_qubo.export.decoding_map import Decoding, describe
 from mzn_qubo.export.samples import as_bits
-from mzn_qubo.loading import File
+from mzn_qubo.inputs import loading
+from mzn_qubo.inputs.loading import File
 from mzn_qubo.monitor import Monitor, Statistic
 from mzn_qubo.options import Options, from_mapping
 from mzn_qubo.program import Infeasible, Rejection, Solution

@@ -91,7 +91,7 @@ def _weight(value: object) -> str | float:
 
 def _parameters(value: object) -> dict[str, Any]:
     if isinstance(value, str):
-        from mzn_qubo import yamlfile
+        from mzn_qubo.files import yamlfile
 
         text = value.strip()
         value = yamlfile.value(

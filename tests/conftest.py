@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 
 ROOT = Path(__file__).parent.parent
 

@@ -10,7 +10,7 @@ import textwrap
 
 import pytest
 
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 from mzn_qubo.options import DECLARATIONS
 from tests.conftest import ROOT
 

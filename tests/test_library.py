@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import mzn_qubo as library
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 
 PACKING = """
 set of int: Item; array [Item] of int: weight; array [Item] of int: worth; int: capacity;

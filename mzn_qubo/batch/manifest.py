@@ -14,10 +14,11 @@ from typing import Any
 
 from yaml import MappingNode, Node, SafeLoader, ScalarNode, SequenceNode
 
-from mzn_qubo import loading, yamlfile
 from mzn_qubo import options as solver_options
 from mzn_qubo.batch.runs import OUR_SOLVER, Run, identity
 from mzn_qubo.errors import QuboError
+from mzn_qubo.files import yamlfile
+from mzn_qubo.inputs import loading
 
 DEFAULT_TIME_LIMIT = 60.0
 _LONGEST_TIME_LIMIT = 2_000_000  # MiniZinc holds milliseconds in 32 bits.

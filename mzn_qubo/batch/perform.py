@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from mzn_qubo import driver
-from mzn_qubo.batch import standby
+from mzn_qubo.batch import fork_server
 from mzn_qubo.batch.processes import Supervisor, python_command
 from mzn_qubo.batch.runs import OUR_SOLVER, Ending, Run
 from mzn_qubo.batch.stream import read_ending
 from mzn_qubo.errors import QuboError
+from mzn_qubo.inputs import driver
 
 GRACE = 5.0
 """Seconds past its time limit after which a run counts as hung. MiniZinc's own last resort takes 2."""
@@ -36,7 +36,7 @@ def perform(run: Run, paths: Sequence[Path], supervisor: Supervisor) -> Ending:
             scratch = Path(name)
             command = _command(run, paths, scratch)
             relayed = run.solver == OUR_SOLVER and _is_minizinc(paths[0])
-            execute = supervisor.execute_on_standby if relayed else supervisor.execute
+            execute = supervisor.execute_in_fork if relayed else supervisor.execute
             return read_ending(execute(command, paths[0].parent, scratch, run.time_limit + GRACE))
     except (QuboError, OSError) as error:
         return Ending("ERROR", message=str(error))
@@ -52,7 +52,7 @@ def _command(run: Run, paths: Sequence[Path], scratch: Path) -> list[str]:
         settings = json.dumps({**run.options, "seed": run.seed, "time_limit": milliseconds})
         return [*python_command("mzn_qubo.batch.direct"), str(paths[0]), settings]
     if run.solver == OUR_SOLVER:
-        solver = ["--solver", str(driver.write_configuration(scratch, executable=standby.relay(scratch)))]
+        solver = ["--solver", str(driver.write_configuration(scratch, executable=fork_server.relay(scratch)))]
         if run.options:
             config = scratch / "options.yaml"
             config.write_text(yaml.safe_dump(dict(run.options)), encoding="utf-8")

@@ -32,7 +32,7 @@ class Exit(NamedTuple):
     errors: Path
 
 
-class _Standby(NamedTuple):
+class _ForkServer(NamedTuple):
     process: subprocess.Popen[bytes]
     channel: socket.socket
 
@@ -50,7 +50,7 @@ class Supervisor:
         self.scratch = Path(tempfile.mkdtemp(prefix="mzn-qubo-batch-"))
         self._lock = threading.Lock()
         self._closed = False
-        self._idle: list[_Standby] = []
+        self._idle: list[_ForkServer] = []
         self._guard = self._start_guard()
         atexit.register(self.close)
 
@@ -63,46 +63,46 @@ class Supervisor:
         finally:
             self._end(process)
 
-    def execute_on_standby(self, command: Sequence[str], directory: Path, scratch: Path, seconds: float) -> Exit:
-        """The same, for a command that runs `standby.relay(scratch)`."""
-        standby = self._take_standby()
+    def execute_in_fork(self, command: Sequence[str], directory: Path, scratch: Path, seconds: float) -> Exit:
+        """The same, for a command that runs `fork_server.relay(scratch)`."""
+        server = self._take_server()
         for name in ("stdout", "stderr"):
             (scratch / name).touch()
 
         def wait() -> int:
             with suppress(OSError, ValueError):
-                standby.channel.sendall(json.dumps([command, str(directory), str(scratch)]).encode() + b"\n")
-                return int(standby.channel.recv(64))
-            self._dismiss(standby)
+                server.channel.sendall(json.dumps([command, str(directory), str(scratch)]).encode() + b"\n")
+                return int(server.channel.recv(64))
+            self._dismiss(server)
             return -signal.SIGKILL
 
-        exit_ = _timed(wait, standby.process.kill, scratch, seconds)
-        if standby.process.returncode is None:
+        exit_ = _timed(wait, server.process.kill, scratch, seconds)
+        if server.process.returncode is None:
             with self._lock:
-                self._idle.append(standby)
+                self._idle.append(server)
         return exit_
 
-    def _take_standby(self) -> _Standby:
+    def _take_server(self) -> _ForkServer:
         with self._lock:
-            standby = self._idle.pop() if self._idle else None
-        if standby:
-            if standby.process.poll() is None:
-                return standby
-            self._dismiss(standby)
+            server = self._idle.pop() if self._idle else None
+        if server:
+            if server.process.poll() is None:
+                return server
+            self._dismiss(server)
         ours, theirs = socket.socketpair()
         with theirs:
-            command = [*python_command("mzn_qubo.batch.standby"), str(theirs.fileno())]
+            command = [*python_command("mzn_qubo.batch.fork_server"), str(theirs.fileno())]
             quiet = subprocess.DEVNULL
             process = self._start(command, self.scratch, stdout=quiet, stderr=quiet, pass_fds=[theirs.fileno()])
-        standby = _Standby(process, ours)
+        server = _ForkServer(process, ours)
         if not ours.recv(64):
-            self._dismiss(standby)
+            self._dismiss(server)
             raise QuboError("the solver's process did not start. `mzn-qubo doctor` checks the installation.")
-        return standby
+        return server
 
-    def _dismiss(self, standby: _Standby) -> None:
-        standby.channel.close()
-        self._end(standby.process)
+    def _dismiss(self, server: _ForkServer) -> None:
+        server.channel.close()
+        self._end(server.process)
 
     def _start(self, command: Sequence[str], scratch: Path, **settings: Any) -> subprocess.Popen[bytes]:
         # Idle BLAS threads spin at start-up, on the cores that the other runs need.
@@ -129,8 +129,8 @@ class Supervisor:
                 self._closed = True
                 self._guard.communicate()
             idle, self._idle = self._idle, []
-        for standby in idle:
-            self._dismiss(standby)
+        for server in idle:
+            self._dismiss(server)
         atexit.unregister(self.close)
 
     def _start_guard(self) -> subprocess.Popen[bytes]:

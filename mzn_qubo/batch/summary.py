@@ -12,7 +12,7 @@ from typing import Any
 
 from mzn_qubo.batch.results import Record
 from mzn_qubo.batch.runs import FAILURES, SETTINGS
-from mzn_qubo.columns import printable, table
+from mzn_qubo.files.text_table import printable, table
 
 _CSV_COLUMNS = (*SETTINGS, "status", "objective", "seconds", "found_after", "solution", "message")
 _FAILURES_SHOWN = 5

@@ -77,7 +77,7 @@ def options_from(arguments: argparse.Namespace) -> Options:
 
 
 def _read_config(path: str) -> dict[str, Any]:
-    from mzn_qubo import yamlfile
+    from mzn_qubo.files import yamlfile
 
     values: dict[str, Any] = {}
     for line, key, value in yamlfile.entries(path):

@@ -15,9 +15,9 @@ from mzn_qubo.cli.entry import guarded
 
 def _solve() -> int:
     # Imported here, so that Ctrl-C during start-up is as quiet as any other.
-    from mzn_qubo import loading
     from mzn_qubo.cli import flags
     from mzn_qubo.cli.supervisor import Supervisor
+    from mzn_qubo.inputs import loading
 
     parser = flags.Parser("fzn-qubo", __doc__)
     parser.usage = "fzn-qubo [options] MODEL.fzn"

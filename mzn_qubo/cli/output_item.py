@@ -8,9 +8,9 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from mzn_qubo import driver
 from mzn_qubo.cli.printer import Sink
 from mzn_qubo.errors import QuboError
+from mzn_qubo.inputs import driver
 
 
 class OutputItem:

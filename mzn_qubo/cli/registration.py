@@ -6,7 +6,7 @@ import json
 import os
 from pathlib import Path
 
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 
 
 def solver_folder() -> Path:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from mzn_qubo import driver, loading, search
+from mzn_qubo import search
 from mzn_qubo.errors import QuboError
+from mzn_qubo.inputs import driver, loading
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem

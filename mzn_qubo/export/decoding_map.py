@@ -17,10 +17,10 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.export.samples import Bits
 from mzn_qubo.export.sources import load_source, store_source
 from mzn_qubo.export.steps import load_steps, store_steps
+from mzn_qubo.files.textfile import read_text
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.program import Rejection, Solution
 from mzn_qubo.qubo.decoding import Decoder
-from mzn_qubo.textfile import read_text
 
 if TYPE_CHECKING:
     from mzn_qubo.export.compilation import Compilation

@@ -11,7 +11,7 @@ from mzn_qubo import limits
 from mzn_qubo.errors import QuboError
 
 if TYPE_CHECKING:
-    from mzn_qubo.qubo.matrix import Matrix
+    from mzn_qubo.qubo.matrix.sparse import Matrix
 
 _CHUNK = 65536
 

@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from mzn_qubo.columns import printable
 from mzn_qubo.errors import QuboError
-from mzn_qubo.export.atomic import replacing
 from mzn_qubo.export.report_text import family
+from mzn_qubo.files.atomic import replacing
+from mzn_qubo.files.text_table import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from mzn_qubo.qubo.matrix import Matrix
+    from mzn_qubo.qubo.matrix.sparse import Matrix
     from mzn_qubo.qubo.report import Block
 
 _CELLS = 900  # Along a side: about a pixel each.

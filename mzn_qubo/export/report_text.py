@@ -7,11 +7,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from mzn_qubo.columns import table
+from mzn_qubo.files.text_table import table
 
 if TYPE_CHECKING:
     from mzn_qubo.qubo.report import Report, VariableCost
-    from mzn_qubo.samplers.embedding import Fit
+    from mzn_qubo.samplers.dwave.embedding import Fit
 
 _ROWS = 25
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mzn_qubo.errors import QuboError
-from mzn_qubo.textfile import read_text
+from mzn_qubo.files.textfile import read_text
 
 Bits = NDArray[np.int8]
 

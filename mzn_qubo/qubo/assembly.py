@@ -8,14 +8,14 @@ from functools import cached_property
 
 from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Circuit, Forbid, Origin, Program, Relation
+from mzn_qubo.qubo.algebra.layout import OVERHEAD, Layout
+from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
 from mzn_qubo.qubo.decoding import Decoder, RegisterMap, TourMap
-from mzn_qubo.qubo.layout import OVERHEAD, Layout
 from mzn_qubo.qubo.objective import Objective
 from mzn_qubo.qubo.penalties import WRITERS
 from mzn_qubo.qubo.penalties.circuit import Tour
-from mzn_qubo.qubo.penalty import LINEAR, Penalty
-from mzn_qubo.qubo.plan import Plan
-from mzn_qubo.qubo.scope import Scope
+from mzn_qubo.qubo.registers.scope import Scope
+from mzn_qubo.qubo.registers.usage import Usage
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +57,8 @@ def assemble(program: Program, options: Options, work_limit: float = float("inf"
     layout = Layout(work_limit)
     if work_limit < float("inf"):
         layout.spend(sum(OVERHEAD + len(relation.variables) for relation in program.relations))
-    scope = Scope(Plan(program, options, layout.spend), layout)
-    tours = {circuit: Tour.place(scope, circuit) for circuit in scope.plan.tours}
+    scope = Scope(Usage(program, options, layout.spend), layout)
+    tours = {circuit: Tour.place(scope, circuit) for circuit in scope.usage.tours}
     arcs = {variable: (tour, node) for tour in tours.values() for node, variable in enumerate(tour.circuit.variables)}
     free = [variable for variable in program.free_variables() if variable not in arcs]
     scope.check(free)

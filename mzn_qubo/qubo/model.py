@@ -13,11 +13,11 @@ from mzn_qubo.errors import QuboError
 if TYPE_CHECKING:
     from mzn_qubo.options import Options
     from mzn_qubo.program import Program, Values
+    from mzn_qubo.qubo.algebra.penalty import Penalty
     from mzn_qubo.qubo.assembly import Assembly
     from mzn_qubo.qubo.decoding import Decoder
-    from mzn_qubo.qubo.expansion import Expansion
-    from mzn_qubo.qubo.matrix import Matrix
-    from mzn_qubo.qubo.penalty import Penalty
+    from mzn_qubo.qubo.matrix.expansion import Expansion
+    from mzn_qubo.qubo.matrix.sparse import Matrix
     from mzn_qubo.qubo.report import Report
 
 # What `statistics` may spend: each is about a tenth of a second.
@@ -45,7 +45,7 @@ class Qubo:
 
     @cached_property
     def expansion(self) -> Expansion:
-        from mzn_qubo.qubo.expansion import Expansion
+        from mzn_qubo.qubo.matrix.expansion import Expansion
 
         return Expansion(self.assembly)
 
@@ -83,7 +83,7 @@ class Qubo:
 
     @cached_property
     def _safe_weights(self) -> NDArray[np.float64]:
-        from mzn_qubo.qubo.weights import safe_weights
+        from mzn_qubo.qubo.weights.safe import safe_weights
 
         return safe_weights(self.assembly, self.expansion)
 

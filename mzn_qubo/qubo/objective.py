@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mzn_qubo.program import Function, Lookup, Origin, Product, Var
-from mzn_qubo.qubo import cells
-from mzn_qubo.qubo.choice import Basis
-from mzn_qubo.qubo.form import Form
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.penalty import Penalty
+from mzn_qubo.qubo.algebra.terms import Times, affine
 from mzn_qubo.qubo.image import inputs, tabulate
 from mzn_qubo.qubo.penalties.circuit import Tour
-from mzn_qubo.qubo.penalty import Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import Times, affine
+from mzn_qubo.qubo.registers import cells
+from mzn_qubo.qubo.registers.choice import Basis
+from mzn_qubo.qubo.registers.scope import Scope
 
 _PRODUCT_CELLS = 1 << 20
 
@@ -42,23 +42,23 @@ class Objective:
         self._by_state: dict[Basis, NDArray[np.int64]] = {}
         self._by_successor: dict[Var, NDArray[np.int64]] = {}
 
-        plan = scope.plan
+        usage = scope.usage
         linear: list[tuple[int, Form]] = []
-        for variable, scale in plan.linear_costs.items():
+        for variable, scale in usage.linear_costs.items():
             if not scale:
                 continue
             if variable in arcs or scope.native(variable):
                 self._unary(variable, _scaled(scale, scope.domains[variable].array()))
             else:
                 linear.append((scale, scope.form(variable)))
-        for scale, function in reversed(plan.costs):
+        for scale, function in reversed(usage.costs):
             self._function(scale, function)
         for basis, costs in self._by_state.items():
             self._add(cells.unary(basis, costs.tolist()), int(costs.min()), int(costs.max()))
         for variable, costs in self._by_successor.items():
             tour, node = arcs[variable]
             self._add(cells.Guarded(tour.cost(node, costs), []), int(costs.min()), int(costs.max()))
-        rest = Form.weighted(linear, plan.constant_cost)
+        rest = Form.weighted(linear, usage.constant_cost)
         self._add(cells.Guarded([affine(rest)], []), rest.floor, rest.high)
 
     def _add(self, guarded: cells.Guarded, low: int, high: int) -> None:

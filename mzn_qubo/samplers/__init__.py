@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from mzn_qubo.monitor import Monitor
     from mzn_qubo.options import Options
     from mzn_qubo.qubo import Qubo
-    from mzn_qubo.samplers.backend import Backend
+    from mzn_qubo.samplers.flat.backend import Backend
 
 __all__ = ["Sample", "Sampler", "open_backend", "open_sampler"]
 
@@ -20,12 +20,12 @@ STRUCTURED = {"anneal": "anneal:Annealer", "exact": "exact:Walk"}
 """Each is a `Sampler`, which works on the QUBO's registers and penalties."""
 
 BACKENDS = {
-    "neal": "local:Neal",
-    "tabu": "local:Tabu",
-    "sqa": "local:QuantumAnnealing",
-    "decompose": "decompose:Decomposer",
-    "qpu": "remote.qpu:Qpu",
-    "leap": "remote.leap:Leap",
+    "neal": "flat.local:Neal",
+    "tabu": "flat.local:Tabu",
+    "sqa": "flat.local:QuantumAnnealing",
+    "decompose": "decompose.decomposer:Decomposer",
+    "qpu": "dwave.qpu:Qpu",
+    "leap": "dwave.leap:Leap",
 }
 """Each is a `Backend`, which gets the expanded matrix. Any other name is the path of a dimod sampler."""
 
@@ -55,13 +55,13 @@ def open_sampler(qubo: Qubo, options: Options, monitor: Monitor) -> Sampler:
         else:
             sampler: Sampler = kind(qubo, options, monitor)
             return sampler
-    from mzn_qubo.samplers.flat import FlatSampler
+    from mzn_qubo.samplers.flat.sampler import FlatSampler
 
     return FlatSampler(qubo, options, monitor, open_backend(name, options, monitor))
 
 
 def open_backend(name: str, options: Options, monitor: Monitor) -> Backend:
-    backend: Backend = _load(BACKENDS.get(name, "foreign:Foreign"))(name, options, monitor)
+    backend: Backend = _load(BACKENDS.get(name, "flat.foreign:Foreign"))(name, options, monitor)
     return backend
 
 

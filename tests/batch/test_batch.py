@@ -135,7 +135,7 @@ def test_a_run_that_hangs_is_killed_with_all_its_processes(study, monkeypatch):
         ("os.killpg(os.getsid(solver), 19)", "TIMEOUT", "past the time limit"),
         ("raise SystemExit", "ERROR", "crashed"),
     ],
-    ids=["the solver", "the standby", "all stopped", "the sampler"],
+    ids=["the solver", "the fork server", "all stopped", "the sampler"],
 )
 def test_our_solver_goes_on_after_a_run_is_struck(study, monkeypatch, blow, status, words):
     monkeypatch.setattr(perform, "GRACE", 0)

@@ -10,7 +10,7 @@ import time
 import psutil
 import pytest
 
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 
 RULER = """
 include "all_different.mzn";

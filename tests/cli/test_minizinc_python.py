@@ -6,7 +6,7 @@ import pytest
 from minizinc import Instance, Model, Solver, Status
 from minizinc.error import MiniZincError
 
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 
 
 @pytest.fixture

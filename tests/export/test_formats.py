@@ -12,9 +12,9 @@ import pytest
 import scipy.io
 
 from mzn_qubo.errors import QuboError
-from mzn_qubo.export.atomic import replacing
 from mzn_qubo.export.formats import FORMATS, Format
-from mzn_qubo.qubo.matrix import Matrix
+from mzn_qubo.files.atomic import replacing
+from mzn_qubo.qubo.matrix.sparse import Matrix
 
 MODEL = "var 0..5: x :: output_var; var 0..3: y :: output_var; constraint int_lin_le([2,3],[x,y],9); solve maximize x;"
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mzn_qubo.export import plot
-from mzn_qubo.qubo.matrix import Matrix
+from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.qubo.report import Block
 
 MODEL = "var 0..5: x :: output_var; var 0..3: y :: output_var; constraint int_lin_le([2,3],[x,y],9); solve satisfy;"

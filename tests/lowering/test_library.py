@@ -9,7 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from mzn_qubo import flatzinc, loading
+from mzn_qubo import flatzinc
+from mzn_qubo.inputs import loading
 from mzn_qubo.lowering import lower
 from mzn_qubo.lowering.registry import PREDICATES
 from mzn_qubo.options import Options

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from mzn_qubo import loading
+from mzn_qubo.inputs import loading
 from tests.lowering import globals_cases
 from tests.lowering.enumeration import checked
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import mzn_qubo
-from mzn_qubo import driver
+from mzn_qubo.inputs import driver
 from tests.oracle.random_models import random_model
 from tests.random_programs import seeds
 

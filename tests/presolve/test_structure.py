@@ -7,7 +7,7 @@ from itertools import combinations
 
 import pytest
 
-from mzn_qubo import loading
+from mzn_qubo.inputs import loading
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Linear, Program

@@ -9,7 +9,7 @@ import numpy as np
 from mzn_qubo.options import Options
 from mzn_qubo.program import Program
 from mzn_qubo.qubo import Qubo, encode
-from mzn_qubo.qubo.expansion import Monomials
+from mzn_qubo.qubo.matrix.expansion import Monomials
 from tests.random_programs import states
 
 ENCODINGS = ("auto", "one-hot", "domain-wall", "binary", "unary")

@@ -12,8 +12,8 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Circuit, Domain, Forbid, Linear, Program, Tuples
 from mzn_qubo.qubo import encode
-from mzn_qubo.qubo.adaptive import AdaptiveWeights
 from mzn_qubo.qubo.decoding import Decoder
+from mzn_qubo.qubo.weights.adaptive import AdaptiveWeights
 from tests.qubo.ground import ENCODINGS
 from tests.qubo.programs import assignment, knapsack, minimising, over, queens, requiring, salesman, table
 from tests.random_programs import normal_program

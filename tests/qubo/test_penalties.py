@@ -25,7 +25,7 @@ from mzn_qubo.program import (
     Tuples,
 )
 from mzn_qubo.qubo import encode
-from mzn_qubo.qubo.plan import Plan
+from mzn_qubo.qubo.registers.usage import Usage
 from tests.qubo.ground import ENCODINGS, Polynomial, assert_exact, assert_never_negative, assert_one_energy
 from tests.qubo.programs import assignment, defined, looked_up, minimising, over, queens, requiring, salesman, table
 from tests.random_programs import states
@@ -162,7 +162,7 @@ def test_a_relation_that_never_holds_is_never_zero(relation):
 
 @pytest.mark.parametrize("excepted", [(), (0,), (0, 2)])
 def test_all_different_by_pairs(excepted, monkeypatch):
-    monkeypatch.setattr(Plan, "by_value", lambda *_: False)
+    monkeypatch.setattr(Usage, "by_value", lambda *_: False)
     checked(requiring(over(range(3), range(4), range(2)), AllDifferent((0, 1, 2), frozenset(excepted))))
 
 

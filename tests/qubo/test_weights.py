@@ -8,7 +8,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 from mzn_qubo.options import Options
 from mzn_qubo.program import BOOLEAN, AllDifferent, Forbid, Linear, Origin, Product
 from mzn_qubo.qubo import encode
-from mzn_qubo.qubo.adaptive import AdaptiveWeights
+from mzn_qubo.qubo.weights.adaptive import AdaptiveWeights
 from tests.qubo.ground import assert_ground_states_are_optima, cost
 from tests.qubo.programs import (
     assignment,

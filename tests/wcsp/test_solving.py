@@ -7,7 +7,8 @@ import re
 
 import pytest
 
-from mzn_qubo import flatzinc, loading, search, wcsp
+from mzn_qubo import flatzinc, search, wcsp
+from mzn_qubo.inputs import loading
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible

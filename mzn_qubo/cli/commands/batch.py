@@ -34,7 +34,7 @@ from mzn_qubo.batch.runs import FAILURES, Run, identity
 from mzn_qubo.batch.summary import as_csv, summarise
 from mzn_qubo.cli.console import Console
 from mzn_qubo.errors import QuboError
-from mzn_qubo.export.atomic import check_target, replacing
+from mzn_qubo.files.atomic import check_target, replacing
 
 if TYPE_CHECKING:
     from mzn_qubo.batch.cluster import Cluster

@@ -15,11 +15,11 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from mzn_qubo import driver
 from mzn_qubo.cli import protocol
 from mzn_qubo.cli.console import Console
 from mzn_qubo.export.decoding_map import read_map
 from mzn_qubo.export.samples import read_samples
+from mzn_qubo.inputs import driver
 from mzn_qubo.program import Rejection, Solution
 
 _SAMPLES_SHOWN = 10

@@ -17,8 +17,8 @@ from functools import partial
 from importlib import import_module, metadata
 from pathlib import Path
 
-from mzn_qubo import driver
 from mzn_qubo.errors import QuboError
+from mzn_qubo.inputs import driver
 
 _OLDEST_MINIZINC = (2, 6)
 _REQUIRED = ("numpy", "pyyaml", "dimod", "dwave-neal", "dwave-samplers", "dwave-system")

@@ -16,10 +16,10 @@ from pathlib import Path
 from mzn_qubo.cli import flags
 from mzn_qubo.cli.console import Console
 from mzn_qubo.errors import QuboError
-from mzn_qubo.export.atomic import check_target, replacing
 from mzn_qubo.export.compilation import compile_model
 from mzn_qubo.export.decoding_map import describe, map_path
 from mzn_qubo.export.formats import ALIASES, FORMATS, format_for
+from mzn_qubo.files.atomic import check_target, replacing
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -14,8 +14,8 @@ from pathlib import Path
 from mzn_qubo.cli import flags
 from mzn_qubo.cli.console import Console
 from mzn_qubo.export import plot, report_text
-from mzn_qubo.export.atomic import check_target
 from mzn_qubo.export.compilation import compile_model
+from mzn_qubo.files.atomic import check_target
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     fit = None
     if arguments.embed:
-        from mzn_qubo.samplers import embedding
+        from mzn_qubo.samplers.dwave import embedding
 
         with console.phase("embed"):
             fit = embedding.fit(matrix, arguments.embed, options.embed_time, options.seed)

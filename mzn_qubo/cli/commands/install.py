@@ -13,8 +13,8 @@ import argparse
 import compileall
 from pathlib import Path
 
-from mzn_qubo import driver
 from mzn_qubo.cli.registration import solver_folder
+from mzn_qubo.inputs import driver
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     # Pip leaves an editable install uncompiled, and under PYTHONDONTWRITEBYTECODE every run would pay for that.
-    compileall.compile_dir(Path(driver.__file__).parent, quiet=2)
+    compileall.compile_dir(Path(driver.__file__).parents[1], quiet=2)
     print(f'Registered "QUBO annealer" in {driver.register(arguments.folder or solver_folder())}')
     if driver.find_minizinc():
         print("Use it with `minizinc --solver qubo MODEL.mzn`, or restart the IDE and choose it there.")

@@ -11,10 +11,10 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from mzn_qubo import driver, loading
 from mzn_qubo.cli import flags
 from mzn_qubo.cli.output_item import OutputItem
 from mzn_qubo.cli.supervisor import Supervisor
+from mzn_qubo.inputs import driver, loading
 
 if TYPE_CHECKING:
     from mzn_qubo.program import Problem

@@ -9,8 +9,8 @@ from math import gcd
 from typing import ClassVar
 
 from mzn_qubo.program import Domain
-from mzn_qubo.qubo.form import Form
-from mzn_qubo.qubo.terms import Term
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.terms import Term
 
 
 class Code(ABC):

@@ -12,9 +12,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.terms import Pattern, Stamp, Term, affine
 from mzn_qubo.qubo.encodings.code import Indicating
-from mzn_qubo.qubo.form import Form
-from mzn_qubo.qubo.terms import Pattern, Stamp, Term, affine
 
 
 class DomainWall(Indicating):

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.terms import Term, square
 from mzn_qubo.qubo.encodings.code import Indicating
-from mzn_qubo.qubo.form import Form
-from mzn_qubo.qubo.terms import Term, square
 
 
 class OneHot(Indicating):

@@ -7,11 +7,11 @@ from itertools import combinations
 
 from mzn_qubo.program import AllDifferent
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.form import Form
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.penalty import LINEAR, Energy, Penalty
+from mzn_qubo.qubo.algebra.terms import affine, square, triangle
 from mzn_qubo.qubo.penalties.registry import penalises
-from mzn_qubo.qubo.penalty import LINEAR, Energy, Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import affine, square, triangle
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 @penalises(AllDifferent)
@@ -22,7 +22,7 @@ def all_different(scope: Scope, penalty: Penalty, relation: AllDifferent) -> Non
     couplers, but also pulls a variable towards a value that nobody has.
     """
     penalty.energy = LINEAR
-    if not scope.plan.by_value(relation):
+    if not scope.usage.by_value(relation):
         _pairwise(scope, penalty, relation)
         return
     takers: dict[int, list[Form]] = defaultdict(list)

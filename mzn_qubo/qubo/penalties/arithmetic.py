@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from mzn_qubo.program import Compare, Product, Quotient, Sum
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.form import ONE, ZERO, Form
+from mzn_qubo.qubo.algebra.form import ONE, ZERO, Form
+from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.penalties.registry import computes
-from mzn_qubo.qubo.penalty import Penalty
-from mzn_qubo.qubo.scope import Scope
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 @computes(Sum)

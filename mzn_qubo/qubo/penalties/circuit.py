@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from mzn_qubo.program import AllDifferent, Circuit, Values
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.form import Bits, Form
-from mzn_qubo.qubo.layout import Run
+from mzn_qubo.qubo.algebra.form import Bits, Form
+from mzn_qubo.qubo.algebra.layout import Run
+from mzn_qubo.qubo.algebra.penalty import Penalty
+from mzn_qubo.qubo.algebra.terms import Pattern, Stamp, Term, affine, square
 from mzn_qubo.qubo.penalties.all_different import all_different
 from mzn_qubo.qubo.penalties.registry import penalises
-from mzn_qubo.qubo.penalty import Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import Pattern, Stamp, Term, affine, square
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 def _visits(successors: Sequence[int]) -> list[int]:

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from mzn_qubo.program import Cumulative, Var
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.form import Form
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
+from mzn_qubo.qubo.algebra.terms import square
 from mzn_qubo.qubo.penalties.registry import penalises
-from mzn_qubo.qubo.penalty import LINEAR, Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import square
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 @penalises(Cumulative)

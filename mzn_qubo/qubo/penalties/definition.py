@@ -7,12 +7,12 @@ from typing import cast
 import numpy as np
 
 from mzn_qubo.program import Definition, Function, Lookup, Product, Sum, Values
-from mzn_qubo.qubo.choice import Choice
+from mzn_qubo.qubo.algebra.penalty import Penalty
+from mzn_qubo.qubo.algebra.terms import square
 from mzn_qubo.qubo.image import inputs
 from mzn_qubo.qubo.penalties.registry import COMPUTERS, penalises
-from mzn_qubo.qubo.penalty import Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import square
+from mzn_qubo.qubo.registers.choice import Choice
+from mzn_qubo.qubo.registers.scope import Scope
 
 _WIDEST_VIEW = 1000
 """Bits in a view. A chain of running sums would otherwise grow with the square of its length."""
@@ -24,17 +24,17 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
 
     A target that can be clamped always has a register, as no form could follow it to the nearest value.
     """
-    target, function, plan = relation.target, relation.function, scope.plan
-    if target in plan.folded:
+    target, function, usage = relation.target, relation.function, scope.usage
+    if target in usage.folded:
         return
-    fitting, compute = target in plan.fitting, COMPUTERS[type(function)]
+    fitting, compute = target in usage.fitting, COMPUTERS[type(function)]
     viewable = fitting and target not in scope.program.encodings
     if (choice := _on_one_basis(scope, function)) is not None:
         if viewable:
             scope.view(target, choice)
             return
         result = choice.form
-    elif viewable and isinstance(function, Sum | Product) and not plan.indicated(target):
+    elif viewable and isinstance(function, Sum | Product) and not usage.indicated(target):
         result = compute(scope, penalty, function, None)
         if len(result) <= _WIDEST_VIEW:
             scope.view(target, result)

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mzn_qubo.program import Forbid
-from mzn_qubo.qubo import cells
-from mzn_qubo.qubo.choice import Choice
-from mzn_qubo.qubo.form import Form
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
 from mzn_qubo.qubo.penalties.registry import penalises
-from mzn_qubo.qubo.penalty import LINEAR, Penalty
-from mzn_qubo.qubo.scope import Scope
+from mzn_qubo.qubo.registers import cells
+from mzn_qubo.qubo.registers.choice import Choice
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 @penalises(Forbid)

@@ -13,13 +13,13 @@ from numpy.typing import NDArray
 from mzn_qubo import limits
 from mzn_qubo.program import AnyOf, Linear, Var
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.choice import Choice
-from mzn_qubo.qubo.form import ONE, Form
+from mzn_qubo.qubo.algebra.form import ONE, Form
+from mzn_qubo.qubo.algebra.penalty import LINEAR, SQUARED, TRIANGULAR, Energy, Penalty
+from mzn_qubo.qubo.algebra.terms import Parabola, Times, affine, square
 from mzn_qubo.qubo.penalties.forbid import tabulated
 from mzn_qubo.qubo.penalties.registry import penalises
-from mzn_qubo.qubo.penalty import LINEAR, SQUARED, TRIANGULAR, Energy, Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import Parabola, Times, affine, square
+from mzn_qubo.qubo.registers.choice import Choice
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 @penalises(Linear)

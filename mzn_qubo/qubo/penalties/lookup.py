@@ -6,12 +6,12 @@ import numpy as np
 
 from mzn_qubo.program import Lookup
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.choice import Choice
-from mzn_qubo.qubo.form import Form
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.penalty import Penalty
+from mzn_qubo.qubo.algebra.terms import square
 from mzn_qubo.qubo.penalties.registry import computes
-from mzn_qubo.qubo.penalty import Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import square
+from mzn_qubo.qubo.registers.choice import Choice
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 @computes(Lookup)

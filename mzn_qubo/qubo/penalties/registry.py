@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from mzn_qubo.qubo.form import Form
-from mzn_qubo.qubo.penalty import Penalty
-from mzn_qubo.qubo.scope import Scope
+from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.penalty import Penalty
+from mzn_qubo.qubo.registers.scope import Scope
 
 Writer = Callable[[Scope, Penalty, Any], None]
 """Adds a relation's terms to its penalty, and sets the penalty's `energy`."""

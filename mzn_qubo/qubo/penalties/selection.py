@@ -6,11 +6,11 @@ from collections import defaultdict
 
 from mzn_qubo.program import Element, Maximum, Minimum, Var
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.form import Bits, Form
+from mzn_qubo.qubo.algebra.form import Bits, Form
+from mzn_qubo.qubo.algebra.penalty import Penalty
+from mzn_qubo.qubo.algebra.terms import Times, square, triangle
 from mzn_qubo.qubo.penalties.registry import computes
-from mzn_qubo.qubo.penalty import Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import Times, square, triangle
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 @computes(Maximum)

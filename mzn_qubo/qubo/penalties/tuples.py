@@ -6,11 +6,11 @@ from collections import defaultdict
 
 from mzn_qubo.program import Tuples
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.form import ONE, Bits, Form
+from mzn_qubo.qubo.algebra.form import ONE, Bits, Form
+from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
+from mzn_qubo.qubo.algebra.terms import Times, affine, square
 from mzn_qubo.qubo.penalties.registry import penalises
-from mzn_qubo.qubo.penalty import LINEAR, Penalty
-from mzn_qubo.qubo.scope import Scope
-from mzn_qubo.qubo.terms import Times, affine, square
+from mzn_qubo.qubo.registers.scope import Scope
 
 
 @penalises(Tuples)

@@ -1,0 +1,95 @@
+"""From a user's files to a `Problem`, by the model's suffix.
+
+Each reader is imported when it is needed: a run pays only for its own format.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING
+
+from mzn_qubo.errors import QuboError
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
+
+if TYPE_CHECKING:
+    from mzn_qubo.flatzinc.model import Model
+    from mzn_qubo.program import Problem
+
+File = str | os.PathLike[str]
+
+
+def suffix(model: File) -> str:
+    """In lower case, and without that of a compression."""
+    return os.path.splitext(os.fspath(model).lower().removesuffix(".gz").removesuffix(".xz"))[1]
+
+
+def load(model: File, data: Sequence[File], options: Options, monitor: Monitor, defines: Sequence[str] = ()) -> Problem:
+    """Read and lower a model. `defines` are assignments such as `n=8`. May raise `Infeasible`."""
+    if suffix(model) == ".mzn":
+        return load_flattened(flatten(model, data, defines, monitor), model, options, monitor)
+    if suffix(model) not in _READERS:
+        raise QuboError(f"{model}: the kind of model is unknown. Give a .mzn, .fzn, .wcsp or .wcnf file first.")
+    if data or defines:
+        raise QuboError(f"{model} holds its own data. Only a .mzn model takes data files or -D.")
+    return _READERS[suffix(model)](model, options, monitor)
+
+
+def flatten(model: File, data: Sequence[File] = (), defines: Sequence[str] = (), monitor: Monitor | None = None) -> str:
+    """The FlatZinc that MiniZinc makes of a model with our library."""
+    from mzn_qubo.inputs import driver
+
+    return driver.flatten([model, *data], defines, monitor or Monitor()).flatzinc
+
+
+def load_flattened(text: str, model: File, options: Options, monitor: Monitor) -> Problem:
+    """Lower the FlatZinc of `model`."""
+    from mzn_qubo import flatzinc
+
+    return _lower(lambda: flatzinc.parse(text, f"{model} (as FlatZinc)"), options, monitor)
+
+
+def load_flatzinc(path: File, options: Options, monitor: Monitor) -> Problem:
+    """Read and lower a file of FlatZinc, as text or JSON, whatever its name."""
+    from mzn_qubo import flatzinc
+
+    return _lower(lambda: flatzinc.read(path), options, monitor)
+
+
+def _lower(read: Callable[[], Model], options: Options, monitor: Monitor) -> Problem:
+    from mzn_qubo import lowering
+
+    with monitor.phase("parse") as sizes:
+        model = read()
+        sizes.update(variables=len(model.variables), constraints=len(model.constraints))
+    with monitor.phase("lower") as sizes:
+        problem = lowering.lower(model, options)
+        sizes.update(variables=len(problem.program.domains), relations=len(problem.program.relations))
+    return problem if options.formulation == "auto" else _reformulate(problem, options, monitor)
+
+
+def _reformulate(problem: Problem, options: Options, monitor: Monitor) -> Problem:
+    """Presolve first, as folding is what turns a model's expressions into cost tables."""
+    from mzn_qubo import presolve, wcsp
+
+    with monitor.phase("reformulate"):
+        return wcsp.reformulate(problem, presolve.presolve(problem.program, options, monitor), options)
+
+
+def _load_weighted(path: File, options: Options, monitor: Monitor) -> Problem:
+    from mzn_qubo import wcsp
+
+    with monitor.phase("parse") as sizes:
+        problem = wcsp.load(path, options)
+        sizes.update(variables=len(problem.program.domains), relations=len(problem.program.relations))
+    return problem
+
+
+_READERS = {
+    ".fzn": load_flatzinc,
+    ".json": load_flatzinc,
+    ".wcsp": _load_weighted,
+    ".wcnf": _load_weighted,
+    ".cnf": _load_weighted,
+}

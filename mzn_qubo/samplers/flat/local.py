@@ -1,0 +1,181 @@
+"""Ocean's local samplers. A round is sized by counting work, never by the clock, so that a seed repeats."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler, TabuSampler
+
+from mzn_qubo.errors import QuboError
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import Options
+from mzn_qubo.qubo.matrix.sparse import Matrix
+from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, reads_of
+from mzn_qubo.samplers.flat.landscape import beta_range, descend
+from mzn_qubo.samplers.process.offload import LARGE, Offload
+
+FIRST_WORK = 600_000
+MOST_READS = 16
+"""In a round, unless the user asks for more."""
+MOST_CELLS = 2 * 10**8
+"""Reads times bits in a round."""
+TABU_BITS = 5_000
+"""Tabu keeps five dense float64 copies of the matrix: 1 GB at this size."""
+
+
+class Local(Backend):
+    """A large matrix goes to a twin of this backend in a child process, which draws the same reads."""
+
+    kind: Any
+    undeclared: tuple[str, ...] = ()
+    """Parameters that the sampler takes, and leaves out of its `parameters`."""
+
+    def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
+        super().__init__(name, options, monitor)
+        self.sampler = self.kind()
+        self.offload = Offload(self)
+        self.offloaded = False
+
+    def prepare(self, shape: Shape) -> None:
+        self.check(shape.bits)
+        self.offloaded = self.size(shape) > LARGE
+        if self.offloaded:
+            self.offload.call(_open_twin, type(self), self.name, self.options, self.monitor.deadline)
+
+    def size(self, shape: Shape) -> int:
+        return shape.bits + len(shape.rows)
+
+    def check(self, bits: int) -> None:
+        self.accept_only({*self.sampler.parameters, *self.undeclared} - {"interrupt_function"})
+        if self.count("num_reads", 1) * bits > MOST_CELLS:
+            raise QuboError(
+                f"{self.count('num_reads', 1):,} reads of {bits:,} bits are too many for one round. "
+                f"Give --reads {MOST_CELLS // bits} or fewer: a longer time limit brings more rounds."
+            )
+
+    @abstractmethod
+    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+        """Our choice of parameters. The user's replace them."""
+
+    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        if self.offloaded:
+            return self.offload.call(_draw_from_twin, matrix, effort, start)
+        return self.draw_here(matrix, effort, start)
+
+    def draw_here(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        bqm = matrix.to_bqm()
+        settings = self.settings(matrix, bqm, effort, start)
+        if start is not None:
+            settings["initial_states"] = (start, range(matrix.bits))
+        settings |= self.parameters
+        settings |= {name: self.count(name, 1) for name in ("num_reads", "num_sweeps") if name in self.parameters}
+        try:
+            return reads_of(self.sampler.sample(bqm, seed=self.seed(), **settings), matrix.bits)
+        except (TypeError, ValueError, OverflowError, RuntimeError) as error:
+            if not self.parameters:
+                raise
+            raise QuboError(f"{self.name} refused its parameters: {error}\nCorrect --sampler-params.") from None
+
+    def close(self) -> None:
+        super().close()
+        self.offload.close()
+
+
+_twin: Local
+
+
+def _open_twin(kind: type[Local], name: str, options: Options, deadline: float) -> None:
+    global _twin
+    _twin = kind(name, options, Monitor())
+    _twin.monitor.deadline = deadline  # Processes share the monotonic clock.
+
+
+def _draw_from_twin(matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+    return _twin.draw_here(matrix, effort, start)
+
+
+class Neal(Local):
+    """Simulated annealing. More effort goes first to longer anneals, between temperatures set by the last reads."""
+
+    kind = SimulatedAnnealingSampler
+    speed = 1.0
+    """Its sweeps in the time of one of neal's."""
+    minima: Reads | None = None
+
+    def draw_here(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        reads = super().draw_here(matrix, effort, start)
+        self.minima = None if self.options.sampler == "decompose" else reads[:4]  # Its next part is unrelated.
+        return reads
+
+    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+        # Work is counted in visits to a bit. Handing a coupler over costs about 15, and a round must be worth that.
+        work = effort * self.speed * (FIRST_WORK + 15 * len(matrix.rows))
+        total = max(10 * effort, work / (matrix.bits + len(matrix.rows) / 30 + 20))
+        sweeps = self.count("num_sweeps", math.ceil(max(total / MOST_READS, min(total, 200 * math.sqrt(effort)))))
+        reads = max(1, min(round(total / sweeps), 100 * MOST_READS))
+        settings: dict[str, Any] = {"num_reads": reads, "interrupt_function": self.halted}
+        if self.parameters.get("beta_schedule_type") == "custom":
+            return settings
+        if self.minima is None:
+            noise = np.random.default_rng(self.seed()).integers(2, size=(1, matrix.bits), dtype=np.int8)
+            self.minima = descend(bqm, noise)
+        hot, cold = beta_range(matrix, self.minima)
+        step = self.count("num_sweeps_per_beta", 1)
+        # A start that is melted is forgotten.
+        betas = (hot if start is None else (hot * cold**3) ** 0.25, cold)
+        return {**settings, "num_sweeps": -(-sweeps // step) * step, "beta_range": betas}
+
+
+class QuantumAnnealing(Neal):
+    """Path-integral Monte Carlo. Ocean's default has no transverse field, and so would be classical."""
+
+    kind = PathIntegralAnnealingSampler
+    undeclared = ("Hp_field", "Hd_field", "Gamma")
+    speed = 0.03
+    field = 0.5
+    """The transverse field times beta, at the start. It falls linearly to 0."""
+
+    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+        settings = super().settings(matrix, bqm, effort, start)
+        if "num_sweeps" in settings:
+            steps = self.count("num_sweeps", settings["num_sweeps"]) // self.count("num_sweeps_per_beta", 1)
+            settings["Hd_field"] = np.linspace(self.field, 0, steps)
+        return settings
+
+
+class Tabu(Local):
+    """Multistart tabu search. More effort goes to more restarts."""
+
+    kind = TabuSampler
+    work = 1_000_000
+    """Flips weighed in a first round."""
+
+    def size(self, shape: Shape) -> int:
+        return max(super().size(shape), shape.bits**2 // 8)
+
+    def check(self, bits: int) -> None:
+        super().check(bits)
+        if bits > TABU_BITS:
+            raise QuboError(
+                f"tabu needs a dense matrix, and {bits:,} bits are too many for one (limit {TABU_BITS:,}).\n"
+                "Use --sampler neal, or --sampler decompose, which gives tabu a part at a time."
+            )
+
+    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+        if "timeout" in self.parameters:
+            return {}
+        # A step weighs every flip, and a search needs several steps for each bit.
+        search = 4 * matrix.bits**2 + 2_000
+        searches = math.ceil(effort * max(1, self.work / search))
+        reads = min(MOST_READS, math.isqrt(searches))
+        remaining = self.monitor.remaining()
+        return {
+            "num_reads": reads,
+            "num_restarts": searches // reads - 1,
+            "lower_bound_z": search,
+            "coefficient_z_first": 0,
+            "timeout": math.ceil(1000 * remaining) if remaining < 10**6 else None,
+        }
