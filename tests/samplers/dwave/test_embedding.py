@@ -118,7 +118,7 @@ def test_a_damaged_cache_is_ignored(ring, tmp_path):
 
 
 def test_readers_among_writers_always_find_an_embedding(ring, tmp_path):
-    (shape, result), path = ring, tmp_path / "embedding.json"
+    (shape, result), path = ring, tmp_path / "cache" / "embedding.json"
 
     def write_then_read(_):
         cache.store(path, result.chains)
@@ -126,11 +126,11 @@ def test_readers_among_writers_always_find_an_embedding(ring, tmp_path):
 
     with ThreadPoolExecutor(8) as pool:
         assert list(pool.map(write_then_read, range(64))) == [result.chains] * 64
-    assert list(tmp_path.iterdir()) == [path]
+    assert list(path.parent.iterdir()) == [path]
 
 
 def test_the_cache_does_not_grow_without_end(ring, tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "MOST_FILES", 3)
     for name in range(6):
-        cache.store(tmp_path / f"{name}.json", ring[1].chains)
-    assert len(list(tmp_path.iterdir())) == 3
+        cache.store(tmp_path / "cache" / f"{name}.json", ring[1].chains)
+    assert len(list((tmp_path / "cache").iterdir())) == 3
