@@ -23,6 +23,7 @@ from mzn_qubo.inputs.loading import File
 from mzn_qubo.monitor import Monitor, Statistic
 from mzn_qubo.options import Options, from_mapping
 from mzn_qubo.program import Infeasible, Rejection, Solution
+from mzn_qubo.qubo.report import report_of
 
 if TYPE_CHECKING:
     from dimod import BinaryQuadraticModel
@@ -104,7 +105,7 @@ class Compiled:
 
     def report(self) -> dict[str, Any]:
         """What `mzn-qubo inspect --json` prints: `bits`, `couplers`, `maxDegree` and more."""
-        return self._compilation.qubo.report().as_dict()
+        return report_of(self._compilation.qubo).as_dict()
 
     @cached_property
     def _decoding(self) -> Decoding:

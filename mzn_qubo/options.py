@@ -28,7 +28,7 @@ def _extra(group: str, kind: Kind, text: str) -> dict[str, Any]:
     return {"group": group, "kind": kind, "help": text, "short": None}
 
 
-_ENCODINGS = one_of("auto", "one-hot", "domain-wall", "binary", "unary")
+_ENCODINGS = one_of("auto", "compact", "one-hot", "domain-wall", "binary", "unary")
 _FORMULATIONS = one_of("auto", "polynomial", "ilp", "ccg")
 _CCG_ENCODINGS = one_of("clique", "polynomial", "binary", "direct")
 _STRATEGIES = one_of("auto", "weighted", "incremental", "dichotomic")

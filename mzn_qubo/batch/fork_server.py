@@ -20,7 +20,16 @@ from typing import NoReturn
 from mzn_qubo.batch import guard
 from mzn_qubo.cli import entry, fzn
 
-_PRELOADED = ("cli.flags", "cli.supervisor", "flatzinc", "inputs.loading", "lowering", "search", "qubo.assembly", "yamlfile")
+_PRELOADED = (
+    "cli.flags",
+    "cli.supervisor",
+    "flatzinc",
+    "inputs.loading",
+    "lowering",
+    "search",
+    "qubo.assembly",
+    "yamlfile",
+)
 
 _RELAY = r"""
 cd "${0%/*}" || exit

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from mzn_qubo.qubo.decoding import Decoder
     from mzn_qubo.qubo.matrix.expansion import Expansion
     from mzn_qubo.qubo.matrix.sparse import Matrix
-    from mzn_qubo.qubo.report import Report
 
 # What `statistics` may spend: each is about a tenth of a second.
 _CHEAP_RELATIONS = 5_000
@@ -134,11 +133,6 @@ class Qubo:
     def couplings(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
         """Every pair of bits that some weights would couple: in one matrix, terms may cancel."""
         return self.expansion.couplings()
-
-    def report(self) -> Report:
-        from mzn_qubo.qubo.report import report
-
-        return report(self)
 
     def statistics(self) -> dict[str, int]:
         """As many of `bits`, `couplers` and `maxDegree` as can be had in a moment. Never raises."""

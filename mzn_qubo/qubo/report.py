@@ -64,7 +64,7 @@ class Report:
         }
 
 
-def report(qubo: Qubo) -> Report:
+def report_of(qubo: Qubo) -> Report:
     matrix, bits = qubo.expand(), qubo.bits
     sizes = np.abs(np.concatenate([matrix.linear[matrix.linear != 0], matrix.quadratic]))
     return Report(

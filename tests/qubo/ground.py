@@ -12,7 +12,7 @@ from mzn_qubo.qubo import Qubo, encode
 from mzn_qubo.qubo.matrix.expansion import Monomials
 from tests.random_programs import states
 
-ENCODINGS = ("auto", "one-hot", "domain-wall", "binary", "unary")
+ENCODINGS = ("auto", "compact", "one-hot", "domain-wall", "binary", "unary")
 WIDEST = 17
 
 

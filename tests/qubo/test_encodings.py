@@ -6,6 +6,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Compare, Domain, Linear
 from mzn_qubo.qubo import encode
 from mzn_qubo.qubo.encodings import ENCODINGS, Binary
+from mzn_qubo.qubo.report import report_of
 from tests.qubo.ground import assert_exact
 from tests.qubo.programs import defined, minimising, over, requiring
 
@@ -33,7 +34,7 @@ def test_two_values_take_one_bit(name):
 
 
 def chosen(program):
-    return [variable.encoding for variable in encode(program, Options()).report().variables]
+    return [variable.encoding for variable in report_of(encode(program, Options())).variables]
 
 
 def test_auto_follows_the_uses():

@@ -53,7 +53,7 @@ def test_lifted_states_have_the_energy_of_their_violations(mix, encoding):
 @pytest.mark.parametrize("seed", range(25))
 def test_encodings_can_be_mixed(seed):
     program, draw = normal_program(seed), random.Random(seed)
-    program.encodings = {v: draw.choice(ENCODINGS[1:]) for v in range(len(program.domains)) if draw.random() < 0.7}
+    program.encodings = {v: draw.choice(ENCODINGS[2:]) for v in range(len(program.domains)) if draw.random() < 0.7}
     qubo = encode(program, Options())
     for variable, encoding in program.encodings.items():
         if program.domains[variable].size > 2 and not qubo.assembly.tours:

@@ -13,6 +13,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Circuit, Domain, Forbid, Linear, Program, Tuples
 from mzn_qubo.qubo import encode
 from mzn_qubo.qubo.decoding import Decoder
+from mzn_qubo.qubo.report import report_of
 from mzn_qubo.qubo.weights.adaptive import AdaptiveWeights
 from tests.qubo.ground import ENCODINGS
 from tests.qubo.programs import assignment, knapsack, minimising, over, queens, requiring, salesman, table
@@ -106,7 +107,7 @@ def test_labels_are_readable_and_distinct():
 @pytest.mark.parametrize("program", [*map(normal_program, range(12)), salesman(5, 0), Program()])
 def test_the_report_accounts_for_every_bit(program, encoding):
     qubo = encode(program, Options(encoding=encoding))
-    report, bqm = qubo.report(), qubo.expand().to_bqm()
+    report, bqm = report_of(qubo), qubo.expand().to_bqm()
     assert sum(cost.bits for cost in (*report.variables, *report.constraints)) == report.bits == bqm.num_variables
     assert [bit for block in report.blocks for bit in range(block.start, block.stop)] == list(range(report.bits))
     assert report.couplers == bqm.num_interactions <= sum(cost.terms for cost in report.constraints)

@@ -26,6 +26,7 @@ from mzn_qubo.program import (
 )
 from mzn_qubo.qubo import encode
 from mzn_qubo.qubo.registers.usage import Usage
+from mzn_qubo.qubo.report import report_of
 from tests.qubo.ground import ENCODINGS, Polynomial, assert_exact, assert_never_negative, assert_one_energy
 from tests.qubo.programs import assignment, defined, looked_up, minimising, over, queens, requiring, salesman, table
 from tests.random_programs import states
@@ -91,8 +92,8 @@ def test_unbalanced_penalisation_has_no_slack_and_says_that_it_is_inexact():
     program = requiring(over(*[BOOLEAN] * 4), Linear((3, 5, 9, 11), (0, 1, 2, 3), "<=", 16))
     qubo = encode(program, Options(inequality="unbalanced"))
     assert qubo.bits == 4
-    assert "inexact" in qubo.report().inexact[0]
-    assert not encode(program, Options()).report().inexact
+    assert "inexact" in report_of(qubo).inexact[0]
+    assert not report_of(encode(program, Options())).inexact
     for values in states(program):
         if program.broken(values):
             assert_one_energy(qubo, values)

@@ -8,6 +8,7 @@ from dwave.samplers import SimulatedAnnealingSampler
 from mzn_qubo.options import Options
 from mzn_qubo.program import BOOLEAN, AllDifferent, Forbid, Linear, Origin, Product
 from mzn_qubo.qubo import encode
+from mzn_qubo.qubo.report import report_of
 from mzn_qubo.qubo.weights.adaptive import AdaptiveWeights
 from tests.qubo.ground import assert_ground_states_are_optima, cost
 from tests.qubo.programs import (
@@ -101,8 +102,8 @@ def test_the_models_own_weight_always_holds(penalty):
 
 @pytest.mark.parametrize(("penalty", "warned"), [("auto", False), (10**6, False), (0.5, True)])
 def test_weights_below_the_safe_ones_are_reported_as_inexact(penalty, warned):
-    assert bool(encode(knapsack(6, 2, 0), Options(penalty=penalty)).report().inexact) == warned
-    assert not encode(queens(5), Options(penalty=penalty)).report().inexact
+    assert bool(report_of(encode(knapsack(6, 2, 0), Options(penalty=penalty))).inexact) == warned
+    assert not report_of(encode(queens(5), Options(penalty=penalty))).inexact
 
 
 def test_only_what_is_broken_rises_and_valid_samples_lower_everything():

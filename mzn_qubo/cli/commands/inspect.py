@@ -16,6 +16,7 @@ from mzn_qubo.cli.console import Console
 from mzn_qubo.export import plot, report_text
 from mzn_qubo.export.compilation import compile_model
 from mzn_qubo.files.atomic import check_target
+from mzn_qubo.qubo.report import report_of
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     compilation = compile_model(arguments.model, arguments.data, options, console, arguments.defines)
     with console.phase("expand"):
-        report, matrix = compilation.qubo.report(), compilation.qubo.expand()
+        report, matrix = report_of(compilation.qubo), compilation.qubo.expand()
     for caveat in filter(None, [matrix.inexactness, *compilation.caveats()]):
         console.warn(caveat)
     if not arguments.json:

@@ -129,10 +129,8 @@ class Scope:
         key = (DomainWall if domain.size == 2 else ENCODINGS[self.usage.encoding(variable)], domain)
         if key not in self._codes:
             self._codes[key] = key[0](domain)
-            asked = self.program.encodings.get(variable, self.options.encoding)
-            self._check(
-                variable, self._codes[key], None if asked != "auto" else "the constraints that read them one by one"
-            )
+            use = None if self.usage.asked(variable) else "the constraints that read them one by one"
+            self._check(variable, self._codes[key], use)
         return self._codes[key]
 
     def _check(self, variable: Var, code: Code, use: str | None) -> None:

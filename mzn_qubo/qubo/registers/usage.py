@@ -41,6 +41,7 @@ class Usage:
 
     def __init__(self, program: Program, options: Options, spend: Callable[[int], None]) -> None:
         self.program, self.options, self.domains = program, options, program.domains
+        self.compact = options.encoding == "compact"  # Aim at the fewest bits, and not at the best sampling.
         self.needed: set[Var] = set()  # Those that a penalty reads.
         self.fitting: set[Var] = set()  # Defined, and never clamped.
         self.folded: set[Var] = set()  # Defined, and read by nothing but the objective: they get no form.
@@ -70,9 +71,13 @@ class Usage:
         """Whether a bit for each value is needed, or saves more than it costs."""
         return self._savings.get(variable, 0) >= self._price(variable)
 
-    def encoding(self, variable: Var) -> str:
+    def asked(self, variable: Var) -> str | None:
+        """The encoding that the model or `--encoding` names for it. None if the choice is ours."""
         asked = self.program.encodings.get(variable, self.options.encoding)
-        if asked != "auto":
+        return None if asked in ("auto", "compact") else asked
+
+    def encoding(self, variable: Var) -> str:
+        if asked := self.asked(variable):
             return asked
         if not self.indicated(variable):
             domain = self.domains[variable]
@@ -94,7 +99,7 @@ class Usage:
     def _price(self, variable: Var) -> float:
         """The further bits that indicators take: instead of a binary register, or beside one that was asked for."""
         size = self.domains[variable].size
-        if self.program.encodings.get(variable, self.options.encoding) in ("binary", "unary"):
+        if self.asked(variable) in ("binary", "unary"):
             return size
         return max(size - 1 - self._log(variable), 0.1)
 
