@@ -28,7 +28,7 @@ _PRELOADED = (
     "lowering",
     "search",
     "qubo.assembly",
-    "yamlfile",
+    "files.yamlfile",
 )
 
 _RELAY = r"""

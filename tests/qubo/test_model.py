@@ -95,7 +95,7 @@ def test_bad_samples_and_damaged_maps_are_refused():
 
 def test_labels_are_readable_and_distinct():
     program = requiring(over(*[range(3)] * 5), Linear((1,) * 5, tuple(range(5)), "<=", 3))
-    program.encodings = dict(enumerate([*ENCODINGS[1:], "unary"]))
+    program.encodings = dict(enumerate([*ENCODINGS[2:], "unary"]))
     program.names[4] = "x[3]"
     assert encode(program, Options()).labels == [
         *("x[0]=0", "x[0]=1", "x[0]=2", "x[1]>=1", "x[1]>=2", "x[2].bit0", "x[2].bit1"),

@@ -100,7 +100,7 @@ def test_unbalanced_penalisation_has_no_slack_and_says_that_it_is_inexact():
     assert not program.broken(min(states(program), key=lambda values: qubo.penalties[0].value(values)))
 
 
-@pytest.mark.parametrize("encoding", ENCODINGS[:3])
+@pytest.mark.parametrize("encoding", ENCODINGS[:4])
 @pytest.mark.parametrize(
     "allowed", [np.eye(5), np.eye(5)[[0, 0, 1, 1, 4]], np.eye(5)[[0, 0, 1, 1, 4]].T, np.tri(5, k=-2)]
 )
@@ -149,7 +149,7 @@ def test_nogoods_share_their_products_across_tables():
         assert_one_energy(qubo, values)
 
 
-@pytest.mark.parametrize("encoding", ENCODINGS[:3])
+@pytest.mark.parametrize("encoding", ENCODINGS[:4])
 def test_nogoods_may_be_long_repeat_variables_and_miss_the_domains(encoding):
     program = over(*[BOOLEAN] * 4, range(3), [5])
     rows = ((0, 1, 0, 1, 2, 5, 0), (1, 1, 0, 1, 0, 5, 1), (1, 0, 0, 0, 0, 5, 0), (0, 0, 0, 0, 7, 5, 0))
