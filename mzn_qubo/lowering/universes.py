@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from mzn_qubo.flatzinc.model import Expression, Model, Variable
-from mzn_qubo.lowering import elements
 from mzn_qubo.lowering.arguments import domain_of
+from mzn_qubo.lowering.predicates import elements
 from mzn_qubo.program import Domain
 
 COVERS: dict[str, list[tuple[int, tuple[int, ...]]]] = {

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from mzn_qubo.presolve import linear, magnitude, tables
-from mzn_qubo.presolve.images import image
-from mzn_qubo.presolve.orientation import orient
-from mzn_qubo.presolve.propagation import settle
-from mzn_qubo.presolve.workspace import Dag, Workspace
+from mzn_qubo.presolve.core import linear, magnitude, tables
+from mzn_qubo.presolve.core.orientation import orient
+from mzn_qubo.presolve.core.workspace import Dag, Workspace
+from mzn_qubo.presolve.reduce.propagation import settle
+from mzn_qubo.presolve.rules.images import image
 from mzn_qubo.program import Circuit, Definition, Domain, Forbid, Linear, Lookup, Origin, Program, Relation, Sum, Var
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from mzn_qubo.presolve import linear
-from mzn_qubo.presolve.narrowing import narrow, narrow_all
-from mzn_qubo.presolve.store import Store
-from mzn_qubo.presolve.workspace import Workspace
+from mzn_qubo.presolve.core import linear
+from mzn_qubo.presolve.core.store import Store
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.presolve.rules.narrowing import narrow, narrow_all
 from mzn_qubo.program import Infeasible, Linear, Maximum, Minimum, Origin, Program, Sum
 
 SHAVING = 100_000

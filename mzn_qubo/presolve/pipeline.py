@@ -8,34 +8,34 @@ from contextlib import contextmanager
 
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
-from mzn_qubo.presolve.case_splits import define_by_cases
-from mzn_qubo.presolve.channels import define_by_channels
-from mzn_qubo.presolve.clauses import open_clauses
-from mzn_qubo.presolve.cliques import join_cliques
-from mzn_qubo.presolve.columns import join_columns
-from mzn_qubo.presolve.diagonals import clear_diagonals
-from mzn_qubo.presolve.digits import define_digits
-from mzn_qubo.presolve.disjunctions import join_big_m_pairs, join_clauses
-from mzn_qubo.presolve.dominance import fix_unmentioned, push_variables
-from mzn_qubo.presolve.folding import fold
-from mzn_qubo.presolve.functional import define_by_keys, define_by_pairs
-from mzn_qubo.presolve.grouping import group_terms
-from mzn_qubo.presolve.inlining import inline
-from mzn_qubo.presolve.inverses import define_positions, join_inverses
-from mzn_qubo.presolve.magnitude import too_large
+from mzn_qubo.presolve.core.magnitude import too_large
+from mzn_qubo.presolve.core.store import OutOfRangeError
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.presolve.define.case_splits import define_by_cases
+from mzn_qubo.presolve.define.channels import define_by_channels
+from mzn_qubo.presolve.define.clauses import open_clauses
+from mzn_qubo.presolve.define.digits import define_digits
+from mzn_qubo.presolve.define.functional import define_by_keys, define_by_pairs
+from mzn_qubo.presolve.define.inverses import define_positions, join_inverses
+from mzn_qubo.presolve.define.updates import spell_out_updates
+from mzn_qubo.presolve.define.writes import define_by_writes
 from mzn_qubo.presolve.normal_form import normal_form
 from mzn_qubo.presolve.objective import at_most
-from mzn_qubo.presolve.one_hot import gather_one_hots
-from mzn_qubo.presolve.parallel import merge_parallel
-from mzn_qubo.presolve.probing import probe
-from mzn_qubo.presolve.propagation import propagate, register
-from mzn_qubo.presolve.ranges import guess_ranges, unbounded
-from mzn_qubo.presolve.relaxation import relax
-from mzn_qubo.presolve.store import OutOfRangeError
-from mzn_qubo.presolve.unused import remove_unused
-from mzn_qubo.presolve.updates import spell_out_updates
-from mzn_qubo.presolve.workspace import Workspace
-from mzn_qubo.presolve.writes import define_by_writes
+from mzn_qubo.presolve.recognise.cliques import join_cliques
+from mzn_qubo.presolve.recognise.columns import join_columns
+from mzn_qubo.presolve.recognise.diagonals import clear_diagonals
+from mzn_qubo.presolve.recognise.disjunctions import join_big_m_pairs, join_clauses
+from mzn_qubo.presolve.recognise.one_hot import gather_one_hots
+from mzn_qubo.presolve.reduce.dominance import fix_unmentioned, push_variables
+from mzn_qubo.presolve.reduce.inlining import inline
+from mzn_qubo.presolve.reduce.parallel import merge_parallel
+from mzn_qubo.presolve.reduce.probing import probe
+from mzn_qubo.presolve.reduce.propagation import propagate, register
+from mzn_qubo.presolve.reduce.ranges import guess_ranges, unbounded
+from mzn_qubo.presolve.reduce.relaxation import relax
+from mzn_qubo.presolve.reduce.unused import remove_unused
+from mzn_qubo.presolve.tabulate.folding import fold
+from mzn_qubo.presolve.tabulate.grouping import group_terms
 from mzn_qubo.program import Infeasible, Origin, Program, Sum
 
 Pass = Callable[[Workspace], None]

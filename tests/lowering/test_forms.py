@@ -8,7 +8,8 @@ import random
 import pytest
 
 from mzn_qubo import flatzinc
-from mzn_qubo.lowering import elements, lower, permutations, powers, scheduling, sets, tables
+from mzn_qubo.lowering import lower
+from mzn_qubo.lowering.predicates import elements, permutations, powers, scheduling, sets, tables
 from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Cumulative, Definition, Forbid, Lookup, Nogoods, Tuples
 from tests.lowering import test_registry

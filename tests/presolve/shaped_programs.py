@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import combinations, product
 
-from mzn_qubo.presolve.linear import clause
+from mzn_qubo.presolve.core.linear import clause
 from mzn_qubo.program import (
     BOOLEAN,
     AllDifferent,

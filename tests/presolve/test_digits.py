@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from mzn_qubo.presolve import digits
+from mzn_qubo.presolve.define import digits
 from mzn_qubo.program import Domain, Linear, Product, Program, Sum
 from tests.presolve.judging import assert_sound, kinds, presolved
 

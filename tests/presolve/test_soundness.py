@@ -6,23 +6,17 @@ import random
 
 import pytest
 
-from mzn_qubo.presolve import (
-    case_splits,
-    chains,
-    digits,
-    disjunctions,
-    folding,
-    narrowing_globals,
-    pipeline,
-    propagation,
-    relaxation,
-    simple_relations,
-    store,
-)
-from mzn_qubo.presolve.inverses import join_inverses
+from mzn_qubo.presolve import pipeline
+from mzn_qubo.presolve.core import store
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.presolve.define import case_splits, digits
+from mzn_qubo.presolve.define.inverses import join_inverses
 from mzn_qubo.presolve.normal_form import normal_form
-from mzn_qubo.presolve.propagation import propagate
-from mzn_qubo.presolve.workspace import Workspace
+from mzn_qubo.presolve.recognise import disjunctions
+from mzn_qubo.presolve.reduce import propagation, relaxation
+from mzn_qubo.presolve.reduce.propagation import propagate
+from mzn_qubo.presolve.rules import narrowing_globals, simple_relations
+from mzn_qubo.presolve.tabulate import chains, folding
 from mzn_qubo.program import Infeasible
 from tests.presolve.judging import assert_agrees, assert_sound
 from tests.presolve.shaped_programs import SHAPES, shaped_program

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from mzn_qubo.flatzinc.model import Expression, Variable
 from mzn_qubo.lowering.arguments import Mismatch, Parameter, array_of
-from mzn_qubo.lowering.arithmetic import quotient
 from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.predicates.arithmetic import quotient
 from mzn_qubo.program import INFINITY, Domain, Var
 
 EXACT_REACH = 2**46

@@ -1,0 +1,207 @@
+"""A program while presolve works on it."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable
+from itertools import chain
+from typing import Any, TypeVar, cast
+
+from mzn_qubo.presolve.core.store import Store
+from mzn_qubo.program import (
+    AllDifferent,
+    Circuit,
+    Cumulative,
+    Definition,
+    Domain,
+    Element,
+    Forbid,
+    Function,
+    Lookup,
+    Origin,
+    Program,
+    Quotient,
+    Relation,
+    Sum,
+    Var,
+)
+
+Kind = TypeVar("Kind")
+
+Dag = dict[Var, int]
+"""The slot that defines each defined variable, inputs before their users. All other slots are constraints."""
+
+
+def guarded(part: Function | Relation) -> tuple[Var, ...]:
+    """The variables outside whose domains a function or relation has no meaning."""
+    if isinstance(part, Lookup | Forbid | Cumulative):
+        return part.variables
+    if isinstance(part, Element):
+        return (part.index,)
+    return part.variables[1:] if isinstance(part, Quotient) else ()
+
+
+class Workspace(Store):
+    """Here a `Definition` is only a constraint, until `orientation.orient` picks those that define.
+
+    A pass finds the workspace *settled*: no relation mentions a substituted variable, and each is
+    simplified. It queues its changes, and `propagation.propagate` settles them.
+    """
+
+    def __init__(self, program: Program, keep_all: bool = True, selector: str = "one-hot") -> None:
+        self.program = program.copy()
+        super().__init__(self.program.domains, [], [[] for _ in program.domains])
+        self.keep_all = keep_all  # Whether every solution must survive, or only a best one.
+        self.selector = selector  # As in `Options`.
+        self.objective = program.objective
+        self.origins: list[Origin] = []
+        self.aliases: dict[Var, Var] = {}
+        self.substituted = {definition.target for definition in program.substitutions}
+        self.pinned = {v for definition in program.substitutions for v in guarded(definition.function)}
+        self.keys: list[Hashable] = []  # By which `holders` finds each slot's duplicates.
+        self.holders: dict[Hashable, int] = {}
+        self.dag: Dag | None = None  # Forgotten at each change that could spoil it.
+        self.kinds: defaultdict[type, list[tuple[int, Any]]] | None = None  # For `all`, and forgotten likewise.
+        self.relaxed = -1  # The value of `changes` when `relaxation` last finished.
+        self.relations += program.relations
+        self.origins += program.relations.values()
+        self.keys += [None] * len(self.relations)
+        self.dirty += b"\x01" * len(self.relations)
+        uses = self.uses
+        for slot, relation in enumerate(program.relations):
+            for variable in relation.variables:
+                uses[variable].append(slot)
+        self.size = sum(map(len, uses))  # The number of terms.
+
+    def variable(self, domain: Domain, name: str | None = None) -> Var:
+        variable = self.program.variable(domain, name)
+        self.lows.append(0)
+        self.highs.append(0)
+        self.uses.append([])
+        self.assign(variable, domain)
+        return variable
+
+    def constant(self, value: int) -> Var:
+        return self.variable(Domain.between(value, value))
+
+    def add(self, relation: Relation, origin: Origin) -> int:
+        slot, uses, variables = len(self.relations), self.uses, relation.variables
+        self.relations.append(relation)
+        self.origins.append(origin)
+        self.keys.append(None)
+        self.dirty.append(1)
+        self.size += len(variables)
+        self.changes += 1
+        self.dag = self.kinds = None
+        for variable in variables:
+            uses[variable].append(slot)
+        return slot
+
+    def remove(self, slot: int) -> None:
+        self.rewrite(slot, None)
+
+    def replace(self, slot: int, relation: Relation) -> None:
+        old, variables = self.relations[slot], relation.variables
+        if old is None or variables != old.variables:
+            for variable in set(variables).difference(old.variables if old else ()):
+                self.uses[variable].append(slot)
+        self.rewrite(slot, relation)
+        self.dirty[slot] = 1
+
+    def rewrite(self, slot: int, relation: Relation | None) -> None:
+        """As `replace`, for a relation with no new variable that needs no further visit."""
+        self.relations[slot] = relation
+        self.changes += 1
+        self.dag = self.kinds = None
+        if (key := self.keys[slot]) is not None:
+            del self.holders[key]
+            self.keys[slot] = None
+
+    def substitute(self, definition: Definition) -> None:
+        """Leave a variable to be computed at decoding."""
+        self.program.substitutions.append(definition)
+        self.substituted.add(definition.target)
+        self.pinned.update(guarded(definition.function))
+
+    def find(self, variable: Var) -> Var:
+        """The variable that stands for this one."""
+        root = variable
+        while root in self.aliases:
+            root = self.aliases[root]
+        while variable != root:
+            self.aliases[variable], variable = root, self.aliases[variable]
+        return root
+
+    def merge(self, first: Var, second: Var) -> None:
+        """Make two variables one. The busier stays, since the other's relations must all be rewritten."""
+        kept, dropped = self.find(first), self.find(second)
+        if kept == dropped:
+            return
+        if (len(self.uses[kept]), dropped) < (len(self.uses[dropped]), kept):
+            kept, dropped = dropped, kept
+        self.restrict(kept, self.domains[dropped])
+        self.assign(dropped, self.domains[kept])
+        self.wake(dropped)
+        self.uses[kept] += self.uses[dropped]
+        self.uses[dropped] = []
+        self.aliases[dropped] = kept
+        self.substitute(Definition(dropped, Sum((1,), (kept,))))
+        self.inherit(kept, dropped)
+        if dropped in self.pinned:
+            self.pinned.add(kept)
+
+    def inherit(self, heir: Var, variable: Var) -> None:
+        """Hand on what the model says of a variable to one that equals it."""
+        program = self.program
+        program.names[heir] = program.names[heir] or program.names[variable]
+        if variable in program.decisions:
+            program.decisions.add(heir)
+        if variable in program.encodings:
+            program.encodings.setdefault(heir, program.encodings[variable])
+        if variable in program.warm_start:
+            program.warm_start.setdefault(heir, program.warm_start[variable])
+
+    def stand_in(self, variable: Var) -> Var:
+        """A new free variable, to supply the value of one that is defined only in some cases."""
+        name, warm_start = self.program.names[variable], self.program.warm_start
+        spare = self.variable(self.domains[variable], name and f"{name} where nothing sets it")
+        if variable in warm_start:
+            warm_start[spare] = warm_start[variable]
+        return spare
+
+    def distinct(self) -> set[Var]:
+        """The members of an `AllDifferent` or a `Circuit`, which are best left free and moved by swaps."""
+        members = {variable for _, group in self.all(AllDifferent) for variable in group.variables}
+        return members.union(*(circuit.variables for _, circuit in self.all(Circuit)))
+
+    def auxiliary(self, variable: Var) -> bool:
+        """Whether the model leaves a variable to follow from others: it has no name, or the search names others."""
+        program = self.program
+        return variable not in program.decisions and (program.names[variable] is None or bool(program.decisions))
+
+    def all(self, kind: type[Kind]) -> list[tuple[int, Kind]]:
+        """The relations of one kind, each with its slot. The list is shared, so it is not to be changed."""
+        if self.kinds is None:
+            self.kinds = defaultdict(list)
+            for held in enumerate(self.relations):
+                self.kinds[type(held[1])].append(held)
+        return self.kinds[kind]
+
+    def function(self, slot: int) -> Function:
+        definition = self.relations[slot]
+        assert isinstance(definition, Definition)
+        return definition.function
+
+    def functions(self, dag: Dag) -> dict[Var, Function]:
+        definitions = cast(list[Definition], self.relations)
+        return {target: definitions[slot].function for target, slot in dag.items()}
+
+    def constraints(self, dag: Dag) -> list[tuple[int, Relation]]:
+        defining = set(dag.values())
+        return [(slot, r) for slot, r in enumerate(self.relations) if r is not None and slot not in defining]
+
+    def mentions(self) -> Counter[Var]:
+        """How often each variable appears, in relations and the objective."""
+        counts = Counter(chain.from_iterable([r.variables for r in self.relations if r is not None]))
+        counts.update(self.objective.variables if self.objective else ())
+        return counts

@@ -1,0 +1,1 @@
+"""Passes that turn constraints into definitions, so that fewer variables are left free."""

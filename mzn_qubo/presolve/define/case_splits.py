@@ -1,0 +1,188 @@
+"""Turns implications such as `b -> z = x` and `not b -> z = y` into z = an `Element`.
+
+Where the cases leave a gap, as with `b -> z = x` alone, an auxiliary z takes a new free variable's value there.
+A change to x then carries z along, and is not a move that breaks a constraint.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from mzn_qubo.presolve.core import linear
+from mzn_qubo.presolve.core.dependencies import Dependencies
+from mzn_qubo.presolve.core.orientation import orient
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.presolve.define.guards import GUARDS, Literal, comparisons, selection
+from mzn_qubo.presolve.rules.images import defined
+from mzn_qubo.program import Compare, Definition, Domain, Element, Linear, Maximum, Sum, Var
+
+CELLS = 64
+"""The most combinations of values of several selectors, or else the most cases."""
+
+Reified = Mapping[Var, Compare]
+
+Region = dict[Var, Domain]
+"""For each selector, the values at which a case applies."""
+
+
+class Case(NamedTuple):
+    slot: int
+    guards: list[Literal]
+    equality: Linear
+
+
+def define_by_cases(space: Workspace) -> None:
+    functions, reified = space.functions(orient(space)), comparisons(space)
+    cases = list(implied_equalities(space, reified))
+    if not cases:
+        return
+    taken, dependencies = set(functions), Dependencies(functions)
+
+    # Cases that divide the values of one selector among them leave no doubt of which variable they define.
+    families: defaultdict[tuple[Var, Var], list[tuple[Case, Region]]] = defaultdict(list)
+    for case in cases:
+        if len(case.guards) == 1:
+            selector, values = selection(space, reified, *case.guards[0])
+            for variable in _solvable(case, taken):
+                if variable != selector:
+                    families[variable, selector].append((case, {selector: values}))
+    for (target, selector), family in families.items():
+        domain, sets = space.domains[selector], [region[selector] for _, region in family]
+        covered = Domain.joining(part for values in sets for part in values.intervals)
+        partition = covered == domain and sum(values.size for values in sets) == domain.size
+        if partition and target not in taken and all(space.relations[case.slot] for case, _ in family):
+            taken.add(target)
+            dependencies.record(target, _inputs(target, [case for case, _ in family]))
+            _define(space, target, family)
+
+    taken.update(space.program.encodings, space.distinct())
+    for target, claimed in sorted(_claims(space, reified, cases, taken).items()):
+        found = [case for case in claimed.values() if space.relations[case.slot]]
+        family = list(zip(found, _regions(space, reified, found), strict=True))
+        small = math.prod(map(len, _axes(space, family).values())) <= CELLS
+        wanted = (small and _complete(space, family)) or _may_stand_in(space, target, found)
+        if found and wanted and dependencies.admit(target, _inputs(target, found)):
+            if small:
+                _define(space, target, family)
+            else:
+                _define_by_last(space, target, found)
+
+
+def _claims(space: Workspace, reified: Reified, cases: list[Case], taken: set[Var]) -> dict[Var, dict[int, Case]]:
+    """Each case is for the variable that the model declared last, as a state follows its predecessor."""
+    claims: defaultdict[Var, dict[int, Case]] = defaultdict(dict)
+    for case in cases:
+        if candidates := _solvable(case, taken):
+            claims[max(candidates, key=lambda v: (v not in space.program.decisions, v))][case.slot] = case
+
+    def selectors(guards: Iterable[Literal]) -> set[Var]:
+        return {selection(space, reified, *guard)[0] for guard in guards}
+
+    # A Boolean is set to a constant by a plain clause.
+    for target in filter(space.boolean, claims):
+        known = selectors(guard for case in claims[target].values() for guard in case.guards)
+        for slot in space.uses[target]:
+            row = space.relations[slot]
+            short = type(row) is Linear and len(row.variables) <= GUARDS + 1 and space.origins[slot].weight is None
+            members = dict(linear.literals(space, row) or ()) if short and isinstance(row, Linear) else {}
+            guards = [(other, not holds) for other, holds in members.items() if other != target]
+            if target in members and selectors(guards) <= known:
+                claims[target].setdefault(slot, Case(slot, guards, Linear((1,), (target,), "==", int(members[target]))))
+    return claims
+
+
+def implied_equalities(space: Workspace, reified: Reified) -> Iterator[Case]:
+    equalities = {target: f.operator == "==" for target, f in reified.items() if f.operator != "<="}
+    for slot, row in space.all(Linear) if equalities else ():
+        if len(row.variables) > GUARDS + 1 or equalities.keys().isdisjoint(row.variables):
+            continue
+        members = linear.literals(space, row) or []
+        for result, truth in members:
+            if equalities.get(result) == truth and space.origins[slot].weight is None:
+                guards = [(other, not holds) for other, holds in members if other != result]
+                yield Case(slot, guards, linear.enforced(reified[result], truth))
+
+
+def _solvable(case: Case, taken: set[Var]) -> list[Var]:
+    return [v for coefficient, v in linear.terms(case.equality) if abs(coefficient) == 1 and v not in taken]
+
+
+def _inputs(target: Var, cases: Sequence[Case]) -> set[Var]:
+    guards = {guard for case in cases for guard, _ in case.guards}
+    return guards.union(v for case in cases for v in case.equality.variables if v != target)
+
+
+def _regions(space: Workspace, reified: Reified, cases: Sequence[Case]) -> list[Region]:
+    """A guard is its own selector, unless another guard speaks of the same variable."""
+    readings = {literal: selection(space, reified, *literal) for case in cases for literal in case.guards}
+    guards: defaultdict[Var, set[Var]] = defaultdict(set)
+    for (guard, _), (selector, _) in readings.items():
+        guards[selector].add(guard)
+    regions = []
+    for case in cases:
+        region: Region = {}
+        for literal in case.guards:
+            selector, values = readings[literal]
+            if len(guards[selector]) == 1:
+                selector, values = selection(space, {}, *literal)
+            region[selector] = values & region.get(selector, values)
+        regions.append(region)
+    return regions
+
+
+def _axes(space: Workspace, family: Sequence[tuple[Case, Region]]) -> dict[Var, range]:
+    domains = {selector: space.domains[selector] for _, region in family for selector in region}
+    return {selector: range(domain.low, domain.high + 1) for selector, domain in domains.items()}
+
+
+def _cells(axes: Mapping[Var, range], region: Region) -> Iterator[tuple[int, ...]]:
+    return product(*(region.get(selector, values) for selector, values in axes.items()))
+
+
+def _complete(space: Workspace, family: Sequence[tuple[Case, Region]]) -> bool:
+    axes = _axes(space, family)
+    covered = {cell for _, region in family for cell in _cells(axes, region)}
+    return covered.issuperset(product(*(space.domains[selector] for selector in axes)))
+
+
+def _may_stand_in(space: Workspace, target: Var, cases: Sequence[Case]) -> bool:
+    """The new variable is arbitrary where a case applies, so solutions would be counted twice."""
+    domain = space.domains[target]
+    if space.keep_all or len(cases) > CELLS or not domain.bounded or not space.auxiliary(target):
+        return False
+    constants = {case.equality.constant for case in cases}
+    return any(len(case.equality.variables) > 1 for case in cases) or 2 * len(constants) > max(domain.size, 4)
+
+
+def _define_by_last(space: Workspace, target: Var, cases: Sequence[Case]) -> None:
+    """With too many selectors for a grid, the last case that applies gives the value, and all stay as constraints."""
+    origin = space.origins[cases[0].slot]._replace(defines=None)
+    ranks, items = [], [space.stand_in(target)]
+    for rank, case in enumerate(cases, 1):
+        fails = linear.clause((guard, not truth) for guard, truth in case.guards)
+        applies = defined(
+            space, linear.negated(Compare(fails.coefficients, fails.variables, "<=", fails.constant)), origin
+        )
+        ranks.append(defined(space, Sum((rank,), (applies,)), origin))
+        items.append(defined(space, linear.solved(case.equality, target), origin))
+    last = defined(space, Maximum(tuple(ranks)), origin)
+    space.add(Definition(target, Element(last, tuple(items), 0)), origin)
+
+
+def _define(space: Workspace, target: Var, family: Sequence[tuple[Case, Region]]) -> None:
+    """The first case that applies gives the value. One that overlaps an earlier one stays as a constraint too."""
+    axes, origin = _axes(space, family), space.origins[family[0][0].slot]._replace(defines=None)
+    items: dict[tuple[int, ...], Var] = {}
+    for case, region in family:
+        item = defined(space, linear.solved(case.equality, target), origin)
+        if all([items.setdefault(cell, item) == item for cell in _cells(axes, region)]):
+            space.remove(case.slot)
+    otherwise = next(iter(items.values())) if _complete(space, family) else space.stand_in(target)
+    row = tuple(items.get(cell, otherwise) for cell in product(*axes.values()))
+    strides = tuple(math.prod(map(len, list(axes.values())[place + 1 :])) for place in range(len(axes)))
+    index = defined(space, Sum(strides, tuple(axes)), origin)
+    space.add(Definition(target, Element(index, row, space.domains[index].low)), origin)

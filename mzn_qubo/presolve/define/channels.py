@@ -1,0 +1,50 @@
+"""Defines one side of a channel, such as `(position[i] = p) <-> (item[p] = i)`, from the other.
+
+Where each indicator `y == v` is a Boolean that something else defines too, y is the value whose Boolean is true, and
+exactly one must be. `columns` then reads those rows as an `AllDifferent` on the side that stays free.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from mzn_qubo.presolve.core.dependencies import Dependencies
+from mzn_qubo.presolve.core.orientation import orient
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.program import AllDifferent, Circuit, Compare, Definition, Linear, Sum, Var
+
+
+def define_by_channels(space: Workspace) -> None:
+    dag = orient(space)
+    repeated = {r.target for _, r in space.constraints(dag) if type(r) is Definition and space.boolean(r.target)}
+    if not repeated:
+        return
+    sources: defaultdict[Var, dict[int, tuple[Var, ...]]] = defaultdict(dict)  # The inputs of each definition, by slot.
+    indicators: defaultdict[Var, dict[int, tuple[int, Var]]] = defaultdict(dict)  # By value, a slot and its target.
+    for slot, definition in space.all(Definition):
+        if definition.target in repeated:
+            function = definition.function
+            sources[definition.target][slot] = function.variables
+            if type(function) is Compare and function.operator == "==" and len(function.variables) == 1:
+                indicators[function.variables[0]][function.constant] = slot, definition.target
+
+    successors = {variable for _, circuit in space.all(Circuit) for variable in circuit.variables}
+    distinct = {variable for _, group in space.all(AllDifferent) for variable in group.variables}
+    dependencies = Dependencies(space.functions(dag))
+    for variable in sorted(indicators, key=lambda v: (v in space.program.decisions, v in distinct, -v)):
+        domain, found = space.domains[variable], indicators[variable]
+        shared = {value: (slot, flag) for value, (slot, flag) in found.items() if len(sources[flag]) > 1}
+        if variable in dag or variable in successors or len(shared) < domain.size - 1:
+            continue
+        inputs = {v for own, flag in shared.values() for slot, vs in sources[flag].items() if slot != own for v in vs}
+        if not dependencies.admit(variable, inputs):
+            continue
+        slots, flags = zip(*shared.values(), strict=True)
+        for slot, flag in zip(slots, flags, strict=True):
+            space.remove(slot)
+            del sources[flag][slot]
+        # One value may lack an indicator. It is the one taken when all the others are false.
+        base = next((value for value in domain if value not in shared), domain.low)
+        origin = space.origins[slots[0]]._replace(defines=None)
+        space.add(Definition(variable, Sum(tuple(value - base for value in shared), flags, base)), origin)
+        space.add(Linear((1,) * len(flags), flags, "==" if base in shared else "<=", 1), origin)

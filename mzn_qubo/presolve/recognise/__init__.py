@@ -1,0 +1,1 @@
+"""Passes that recover a structure which the model spelled out in pieces, such as all-different from `!=`."""

@@ -1,0 +1,81 @@
+"""Replaces Booleans of which exactly one is true by an integer, and defines each as `integer == its value`.
+
+Booleans that exclude each other across groups, like a column of an assignment matrix, get the same value, so that
+`columns` can see an `AllDifferent`. Only where that happens is an at-most-one replaced too, with 0 for none.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mzn_qubo.presolve.core import linear
+from mzn_qubo.presolve.core.orientation import orient
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.program import Compare, Definition, Domain, Linear, Var
+
+Rows = dict[int, Linear]
+
+
+def gather_one_hots(space: Workspace) -> None:
+    rows = {slot: row for slot, row in space.all(Linear) if linear.at_most_one(space, row)}
+    if all(len(row.variables) < 3 for row in rows.values()):
+        return
+    taken = {*orient(space), *space.program.encodings}
+    exact = _disjoint(space, {slot: row for slot, row in rows.items() if row.operator == "=="}, taken, 3)
+    crossing = [row for slot, row in rows.items() if slot not in exact]
+    values = _aligned(exact, [row for row in crossing if row.operator == "=="]) or _aligned(exact, crossing)
+    for slot, row in exact.items():
+        _gather(space, slot, row, [values[v] for v in row.variables] if values else range(1, len(row.variables) + 1))
+
+    loose = _disjoint(space, {slot: row for slot, row in rows.items() if row.operator == "<="}, taken, 4)
+    if values := _aligned(loose, [row for slot, row in rows.items() if slot not in loose]):
+        for slot, row in loose.items():
+            _gather(space, slot, row, [values[v] for v in row.variables])
+
+
+def _disjoint(space: Workspace, rows: Rows, taken: set[Var], fewest: int) -> Rows:
+    """Greedily in the model's order, which tends to keep to one family of constraints."""
+    chosen = {}
+    for slot, row in rows.items():
+        if len(row.variables) >= fewest and taken.isdisjoint(row.variables) and space.origins[slot].weight is None:
+            taken.update(row.variables)
+            chosen[slot] = row
+    return chosen
+
+
+def _aligned(groups: Rows, crossing: Sequence[Linear]) -> dict[Var, int] | None:
+    """A value for each Boolean, shared along the crossing rows, if they leave a few values and no clash in a group."""
+    rows_of: dict[Var, list[int]] = {variable: [] for group in groups.values() for variable in group.variables}
+    pending_rows = dict(enumerate(crossing))
+    for number, row in pending_rows.items():
+        for variable in rows_of.keys() & row.variables:
+            rows_of[variable].append(number)
+    values: dict[Var, int] = {}
+    count = 0
+    for start in sorted(rows_of):
+        if start in values:
+            continue
+        count += 1
+        pending = [start]
+        while pending:
+            variable = pending.pop()
+            values[variable] = count
+            for number in rows_of[variable]:
+                if number in pending_rows:
+                    pending += rows_of.keys() & pending_rows.pop(number).variables
+    distinct = all(len({values[v] for v in group.variables}) == len(group.variables) for group in groups.values())
+    return values if distinct and 2 * count <= len(values) else None
+
+
+def _gather(space: Workspace, slot: int, row: Linear, values: Sequence[int]) -> None:
+    program, origin = space.program, space.origins[slot]._replace(defines=None)
+    first, last = program.names[row.variables[0]], program.names[row.variables[-1]]
+    domain = Domain.of([*values, 0] if row.operator == "<=" else values)
+    choice = space.variable(domain, f"choice of {first}..{last}" if first and last else None)
+    space.remove(slot)
+    for member, value in zip(row.variables, values, strict=True):
+        space.add(Definition(member, Compare((1,), (choice,), "==", value)), origin)
+        if member in program.decisions:
+            program.decisions.add(choice)
+        if program.warm_start.get(member) == 1:
+            program.warm_start[choice] = value

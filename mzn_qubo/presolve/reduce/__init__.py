@@ -1,0 +1,1 @@
+"""Passes that make the program smaller: tighter domains, and fewer variables and relations."""

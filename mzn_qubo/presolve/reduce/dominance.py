@@ -1,0 +1,281 @@
+"""Moves a free variable as far as it can go in a direction that never does harm. This loses solutions, but no optimum.
+
+With nothing in the way, the variable is fixed. If only inequalities are in the way, as in `makespan >= each end` or
+`used >= each x`, it is defined as the tightest of them.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from mzn_qubo.presolve.core import linear
+from mzn_qubo.presolve.core.dependencies import Dependencies
+from mzn_qubo.presolve.core.orientation import orient
+from mzn_qubo.presolve.core.workspace import Dag, Workspace
+from mzn_qubo.presolve.reduce.propagation import propagate
+from mzn_qubo.presolve.reduce.relaxation import relax
+from mzn_qubo.presolve.reduce.unused import retire
+from mzn_qubo.presolve.rules.images import defined, image
+from mzn_qubo.program import (
+    AnyOf,
+    Compare,
+    Cumulative,
+    Definition,
+    Element,
+    Function,
+    Linear,
+    Maximum,
+    Minimum,
+    Origin,
+    Product,
+    Quotient,
+    Relation,
+    Sum,
+    Var,
+)
+
+UP, DOWN, BOTH = 1, 2, 3
+"""Sets of directions, as bits."""
+
+MIRROR = (0, DOWN, UP, BOTH)
+
+ROUNDS = 4
+
+BUSY = 16
+"""An integer in more relations than this is taken for a decision."""
+
+Rows = list[tuple[int, Linear]]
+
+
+def push_variables(space: Workspace) -> None:
+    """Each round can free the next: a cost is the maximum of its terms, and then a term of its own."""
+    for _ in range(0 if space.keep_all else ROUNDS if space.size < 50_000 else 1):
+        if not _push(space):
+            return
+        propagate(space)
+
+
+def fix_unmentioned(space: Workspace) -> None:
+    if not space.keep_all:
+        mentions = space.mentions()
+        for variable, domain in enumerate(space.domains):
+            if domain.size > 1 and variable not in mentions and variable not in space.substituted:
+                _fix_anywhere(space, variable)
+
+
+def _fix_anywhere(space: Workspace, variable: Var) -> None:
+    value = space.domains[variable].nearest(space.program.warm_start.get(variable, 0))
+    space.bound(variable, value, value)
+
+
+def _push(space: Workspace) -> bool:
+    relax(space)
+    before = space.changes
+    _open_deviations(space)
+    dag = orient(space)
+    harms = _Harms(space, dag)
+    moves: dict[Var, int] = {}
+    for variable, domain in enumerate(space.domains):
+        if domain.size == 1 or variable in dag or variable in space.substituted:
+            continue
+        harm = harms.rows[variable] | harms.others[variable]
+        if not harm:
+            _fix_anywhere(space, variable)
+        elif harm != BOTH:
+            end = space.lows[variable] if harm == UP else space.highs[variable]
+            if abs(end) < math.inf:
+                space.bound(variable, end, end)
+        elif harms.others[variable] != BOTH and domain.contiguous and (way := _way(space, dag, harms, variable)):
+            moves[variable] = way
+    if moves:
+        _define_extremes(space, dag, moves)
+    return space.changes != before
+
+
+def _open_deviations(space: Workspace) -> None:
+    """In `x + under - over = goal` one deviation is defined. As two inequalities, its range can define the other."""
+    dag = orient(space)
+    costs = {v for v in (space.objective.variables if space.objective else ()) if space.domains[v].size > 2}
+    costs = costs - dag.keys() - space.program.decisions
+    sums = [(t, f) for t, f in space.functions(dag).items() if type(f) is Sum and not costs.isdisjoint(f.variables)]
+    mentions = space.mentions() if sums else Counter[Var]()
+    for target, function in sums:
+        domain, values = space.domains[target], image(space, function)
+        private = [v for v in function.variables if v in costs and mentions[v] == 2]
+        cut = domain.contiguous and values.low < domain.low and domain.high < values.high
+        if mentions[target] == 1 and len(private) == 1 and cut:
+            coefficients, variables, offset = function.coefficients, function.variables, function.offset
+            ceiling = Linear(coefficients, variables, "<=", domain.high - offset)
+            floor = Linear(linear.opposite(coefficients), variables, "<=", offset - domain.low)
+            retire(space, dag[target], target, [ceiling, floor])
+
+
+class _Harms:
+    """For each variable, the directions in which a move could break a constraint or worsen the objective."""
+
+    def __init__(self, space: Workspace, dag: Dag) -> None:
+        self.rows = bytearray(len(space.domains))  # Through an inequality that holds the variable itself.
+        self.others = bytearray(len(space.domains))
+        self.objective = bytearray(len(space.domains))
+        if space.objective is not None:
+            for variable, harm in _signs(space.objective):
+                self.others[variable] = self.objective[variable] = harm
+        rows, others = self.rows, self.others
+        for _, relation in space.constraints(dag):
+            if type(relation) is Linear and relation.operator == "<=":
+                for coefficient, variable in zip(relation.coefficients, relation.variables):  # noqa: B905
+                    rows[variable] |= UP if coefficient > 0 else DOWN
+            else:
+                for variable, harm in _constraint(relation):
+                    others[variable] |= harm
+        for target, function in reversed(space.functions(dag).items()):
+            for variable in function.variables:
+                if others[variable] != BOTH:
+                    break
+            else:
+                continue
+            harm, cost = self.rows[target] | self.others[target], self.objective[target]
+            if harm != BOTH:
+                harm |= _cut(space, target, function)
+            for variable, slope in _slopes(space, function):
+                self.others[variable] |= _through(harm, slope)
+                self.objective[variable] |= _through(cost, slope)
+
+
+def _signs(form: Sum | Linear | Compare) -> Iterator[tuple[Var, int]]:
+    return ((variable, UP if coefficient > 0 else DOWN) for coefficient, variable in linear.terms(form))
+
+
+def _constraint(relation: Relation) -> Iterator[tuple[Var, int]]:
+    if isinstance(relation, AnyOf):
+        for alternative in relation.alternatives:
+            yield from _signs(alternative)
+    elif isinstance(relation, Cumulative):
+        yield from ((start, BOTH) for start in relation.starts)
+        yield from ((size, UP) for size in (*relation.durations, *relation.demands))
+        yield relation.capacity, DOWN
+    else:
+        yield from ((variable, BOTH) for variable in relation.variables)
+
+
+def _cut(space: Workspace, target: Var, function: Function) -> int:
+    values, domain = image(space, function), space.domains[target]
+    if not values.within(domain.low, domain.high) <= domain:
+        return BOTH
+    return UP * (values.high > domain.high) | DOWN * (values.low < domain.low)
+
+
+def _slopes(space: Workspace, function: Function) -> Iterator[tuple[Var, int]]:
+    """For each input, the directions in which the function may go when it rises."""
+    if isinstance(function, Sum):
+        return _signs(function)
+    if isinstance(function, Compare) and function.operator == "<=":
+        return ((variable, MIRROR[sign]) for variable, sign in _signs(function))
+    if isinstance(function, Element):
+        return iter([(function.index, BOTH), *((item, UP) for item in function.items)])
+    rising = isinstance(function, Maximum | Minimum) or (
+        isinstance(function, Product) and all(space.lows[v] >= 0 for v in function.variables)
+    )
+    return ((variable, UP if rising else BOTH) for variable in function.variables)
+
+
+def _through(harm: int, slope: int) -> int:
+    return harm if slope == UP or not harm else MIRROR[harm] if slope == DOWN else BOTH
+
+
+def _in_the_way(space: Workspace, variable: Var, way: int) -> Iterator[Linear]:
+    for slot in space.uses[variable]:
+        row = space.relations[slot]
+        if type(row) is Linear and variable in row.variables:
+            rising = row.coefficients[row.variables.index(variable)] > 0
+            if rising == (way == UP):
+                yield row
+
+
+def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
+    """Where the objective pushes a variable. One that is not a decision goes wherever it has a limit to follow."""
+    program = space.program
+    if harms.objective[variable]:
+        return MIRROR[harms.objective[variable]]
+    auxiliary = space.auxiliary(variable)
+    flag = auxiliary and space.boolean(variable) and bool(program.decisions)
+    if variable in program.decisions or (len(space.uses[variable]) > BUSY and not flag):
+        return 0
+    ways = [way for way in (UP, DOWN) if not harms.others[variable] & way]
+    if not space.boolean(variable):
+        return ways[-1] if auxiliary else 0
+
+    def switched(row: Linear) -> bool:
+        if len(row.variables) > 16:
+            return False
+        others = [other for other in row.variables if other != variable]
+        reified = len(others) == 1 and others[0] in dag and type(space.function(dag[others[0]])) is Compare
+        return reified or not any(map(space.boolean, others))
+
+    switching = (way for way in ways if all(map(switched, _in_the_way(space, variable, way))))
+    unseen = flag and program.names[variable] is None
+    return next(switching, ways[0] if unseen or (auxiliary and len(ways) == 1) else 0)
+
+
+def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
+    rows: defaultdict[Var, Rows] = defaultdict(list)
+    rivals: defaultdict[int, list[Var]] = defaultdict(list)
+    for slot, row in space.all(Linear):
+        for variable, sign in _signs(row):
+            if moves.get(variable) == sign:
+                rows[variable].append((slot, row))
+                rivals[slot].append(variable)
+    dependencies = Dependencies(space.functions(dag))
+
+    def rank(variable: Var) -> tuple[bool, bool]:
+        """Least for what looks most like a row's own slack."""
+        return not space.auxiliary(variable), len(rows[variable]) > 1 or space.boolean(variable)
+
+    # Variables that compete for a row on equal terms, as in covering or packing, are the model's real decisions.
+    owners = {}
+    for slot, variables in rivals.items():
+        first, *others = sorted(variables, key=rank)
+        if space.origins[slot].weight is None and (not others or rank(first) < rank(others[0])):
+            owners[slot] = first
+
+    for variable, blocking in rows.items():
+        if any(owners.get(slot) != variable for slot, _ in blocking):
+            continue
+        inputs = {other for _, row in blocking for other in row.variables} - {variable}
+        unit = all(abs(linear.weights(row)[variable]) == 1 for _, row in blocking)
+        if (unit or all(space.domains[other].bounded for other in inputs)) and dependencies.admit(variable, inputs):
+            _define(space, variable, moves[variable], blocking)
+
+
+def _define(space: Workspace, variable: Var, way: int, rows: Rows) -> None:
+    limits = []
+    boolean = space.boolean(variable)
+    for slot, row in rows:
+        origin = space.origins[slot]
+        if boolean:
+            furthest, nearest = (linear.given(row, variable, value) for value in ((1, 0) if way == UP else (0, 1)))
+            allows = Compare(furthest.coefficients, furthest.variables, "<=", furthest.constant)
+            limits.append(defined(space, allows if way == UP else linear.negated(allows), origin))
+            space.replace(slot, nearest)
+        else:
+            limits.append(defined(space, _limit(space, row, variable, origin), origin))
+            space.remove(slot)
+    end = space.highs[variable] if way == UP else space.lows[variable]
+    if abs(end) < math.inf:
+        limits.append(space.constant(int(end)))
+    space.add(Definition(variable, (Minimum if way == UP else Maximum)(tuple(limits))), origin)
+
+
+def _limit(space: Workspace, row: Linear, variable: Var, origin: Origin) -> Function:
+    """The furthest that a row lets a variable go: the room that the others leave, over its coefficient."""
+    coefficient = linear.weights(row)[variable]
+    size, rest = abs(coefficient), linear.given(row, variable, 0)
+    if size == 1:
+        return linear.solved(row, variable)
+    # `Quotient` rounds towards zero, so the room is first raised by whole steps until it cannot be negative.
+    steps = max(0, -((rest.constant - int(space.span(rest.coefficients, rest.variables)[1])) // size))
+    room = defined(space, Sum(linear.opposite(rest.coefficients), rest.variables, rest.constant + steps * size), origin)
+    quotient = defined(space, Quotient((room, space.constant(size))), origin)
+    return Sum((1,), (quotient,), -steps) if coefficient > 0 else Sum((-1,), (quotient,), steps)

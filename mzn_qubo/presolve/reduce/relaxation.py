@@ -1,0 +1,82 @@
+"""Widens each defined variable to the values of its function, wherever the rest of the program implies the cut.
+
+A cut is a constraint, and costs a register or slack. Propagation makes many that only restate others. To find them,
+all cuts are lifted and propagated afresh; those that do not come back are restored, users before inputs.
+"""
+
+from __future__ import annotations
+
+from mzn_qubo.presolve.core.orientation import orient
+from mzn_qubo.presolve.core.store import Store
+from mzn_qubo.presolve.core.workspace import Workspace, guarded
+from mzn_qubo.presolve.rules.images import image
+from mzn_qubo.presolve.rules.narrowing import narrow_all
+from mzn_qubo.program import UNBOUNDED, Compare, Definition, Domain, Function, Var
+
+HARMLESS = 1 << 24
+"""A domain may always grow to this magnitude. Far past it, growth could make its users overflow."""
+
+SCAN = 30_000
+"""Propagation starts by scanning every slot. For each so many of them, it waits for one more cut to be restored."""
+
+
+def relax(space: Workspace) -> None:
+    dag = orient(space)
+    if space.relaxed != space.changes:
+        _relax(space, {target: f for target, f in space.functions(dag).items() if type(f) is not Compare})
+        space.relaxed = space.changes
+
+
+def _relax(space: Workspace, functions: dict[Var, Function]) -> None:
+    images = {target: image(space, function) for target, function in functions.items()}
+    domains = space.domains
+    cut = {
+        target for target, values in images.items() if values is not domains[target] and not values <= domains[target]
+    }
+    if not cut:
+        return
+    parts = (r.function if isinstance(r, Definition) else r for r in space.relations if r is not None)
+    pinned = space.pinned.union(*map(guarded, parts))
+    if cut <= pinned:
+        return
+
+    trial = space.trial()
+    widened = _widen(space, trial, {target: f for target, f in functions.items() if target not in pinned}, cut)
+    for target in widened:
+        trial.wake(target)
+    limit = 50_000 + min(4 * space.size, 200_000 + space.size)
+    narrow_all(trial, limit)
+    needed: dict[Var, Domain] = {}
+    batch = 1 + len(space.relations) // SCAN
+    for target in reversed(widened):
+        if target in cut:
+            needed[target] = _unexplained(space.domains[target], images[target], trial.domains[target])
+            trial.restrict(target, needed[target])
+            if trial.work < limit and not len(needed) % batch:
+                narrow_all(trial, limit - trial.work)
+    for target in widened:
+        values = image(space, functions[target]) & needed.get(target, UNBOUNDED)
+        space.assign(target, values if space.domains[target] <= values else values | space.domains[target])
+
+
+def _widen(space: Workspace, trial: Store, functions: dict[Var, Function], cut: set[Var]) -> list[Var]:
+    widened: dict[Var, None] = {}
+    for target, function in functions.items():
+        old = space.domains[target]
+        if target in cut or not widened.keys().isdisjoint(function.variables):
+            values = image(trial, function)
+            modest = max(-values.low, values.high) <= max(HARMLESS, -4 * old.low, 4 * old.high)
+            if modest and values.bounded and not values <= old:
+                trial.assign(target, values if old <= values else values | old)
+                widened[target] = None
+    return list(widened)
+
+
+def _unexplained(domain: Domain, values: Domain, implied: Domain) -> Domain:
+    """The part of a cut that must stay: its lower end, its upper end and its holes are judged apart."""
+    low = domain.low if max(values.low, implied.low) < domain.low else UNBOUNDED.low
+    high = domain.high if min(values.high, implied.high) > domain.high else UNBOUNDED.high
+    kept = Domain.between(low, high)
+    if domain.contiguous:
+        return kept
+    return kept - ((values & implied).within(domain.low, domain.high) - domain)

@@ -1,0 +1,53 @@
+"""Moves the definitions that nothing uses to the substitutions. A cut in the target's domain stays, as a constraint."""
+
+from __future__ import annotations
+
+from mzn_qubo.presolve.core import linear, tables
+from mzn_qubo.presolve.core.orientation import orient
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.presolve.rules.images import image
+from mzn_qubo.presolve.rules.simple_functions import fitted
+from mzn_qubo.program import Definition, Domain, Forbid, Function, Linear, Lookup, Relation, Sum, Var
+
+
+def remove_unused(space: Workspace) -> None:
+    dag = orient(space)
+    needed = set(space.objective.variables if space.objective else ())
+    for _, relation in space.constraints(dag):
+        needed.update(relation.variables)
+    for target, function in reversed(space.functions(dag).items()):
+        left = None if target in needed else remainder(space, target, function)
+        if left is not None:
+            retire(space, dag[target], target, left)
+        if left != []:
+            needed.update(function.variables)
+
+
+def retire(space: Workspace, slot: int, target: Var, left: list[Relation]) -> None:
+    space.substitute(Definition(target, space.function(slot)))
+    space.remove(slot)
+    for relation in left:
+        space.add(relation, space.origins[slot]._replace(defines=None))
+
+
+def remainder(space: Workspace, target: Var, function: Function) -> list[Relation] | None:
+    """What the target's domain requires of the inputs, or None if the definition is the cheapest way to say it."""
+    domain, values = space.domains[target], image(space, function)
+    if values <= domain:
+        return []
+    if isinstance(function, Lookup):
+        function = fitted(space, function)
+        return [Forbid(function.variables, space.cached(tables.split, function.table, domain)[1])]
+    if isinstance(function, Sum):
+        return _cut_sum(function, values - domain, domain)
+    return None
+
+
+def _cut_sum(function: Sum, lost: Domain, domain: Domain) -> list[Relation] | None:
+    """A cut at both ends stays a definition: one register is smaller than two slacks."""
+    coefficients, variables, offset = function.coefficients, function.variables, function.offset
+    if lost.low > domain.high:
+        return [Linear(coefficients, variables, "<=", domain.high - offset)]
+    if lost.high < domain.low:
+        return [Linear(linear.opposite(coefficients), variables, "<=", offset - domain.low)]
+    return [Linear(coefficients, variables, "!=", lost.low - offset)] if lost.fixed else None

@@ -1,0 +1,1 @@
+"""What presolve knows about each kind of relation and function."""

@@ -1,0 +1,1 @@
+"""Passes that replace an expression of one or two small variables by a table of its values."""

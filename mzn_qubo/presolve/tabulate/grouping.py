@@ -1,0 +1,79 @@
+"""Adds up the terms of a sum that are functions of the same variable into one `Lookup`.
+
+In the objective it does the same for pairs, which turns the products of an assignment matrix into one table a pair.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from mzn_qubo.presolve.core import linear
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.presolve.rules.images import defined
+from mzn_qubo.presolve.tabulate.chains import Chains, chains_of
+from mzn_qubo.program import Compare, Definition, Linear, Lookup, Origin, Sum, Table, Var
+
+Form = TypeVar("Form", bound=Sum | Linear | Compare)
+
+
+def group_terms(space: Workspace) -> None:
+    chains = chains_of(space)
+    curved = {target for target, chain in chains.chains.items() if not chain.straight}
+    if not curved:
+        return
+    for slot, relation in list(enumerate(space.relations)):
+        origin = space.origins[slot]
+        if type(relation) is Linear:
+            if (row := _grouped(chains, curved, relation, origin, 1)) is not None:
+                space.replace(slot, row)
+        elif type(relation) is Definition:
+            function = relation.function
+            if curved.isdisjoint(function.variables):
+                continue
+            whole = type(function) is Compare and relation.target in curved  # Folding takes all of it.
+            if (
+                isinstance(function, Sum | Compare)
+                and not whole
+                and (total := _grouped(chains, curved, function, origin, 1))
+            ):
+                space.replace(slot, Definition(relation.target, total))
+    if space.objective is not None:
+        space.objective = _grouped(chains, curved, space.objective, Origin("objective"), 2) or space.objective
+
+
+def _grouped(chains: Chains, curved: set[Var], form: Form, origin: Origin, arity: int) -> Form | None:
+    if curved.isdisjoint(form.variables):
+        return None
+    groups: defaultdict[tuple[Var, ...], list[tuple[int, Var]]] = defaultdict(list)
+    for coefficient, variable in linear.terms(form):
+        groups[chains.chains[variable].bases if variable in curved else (variable,)].append((coefficient, variable))
+    if len(groups) == len(form.variables):
+        return None
+    terms = []
+    for bases, members in groups.items():
+        # Two tables on a pair, as in an asymmetric assignment problem, are shared by all pairs. Their sum is not.
+        wanted = len(bases) <= arity and len(members) > len(bases)
+        table = chains.tabulate(linear.collect(chains.space, members), bases) if wanted else None
+        if table is None:
+            terms += members
+            continue
+        space = chains.space
+        scale, table = space.cached(_scaled, table)
+        terms.append((scale, defined(space, Lookup(bases, table), origin)))
+    if len(terms) == len(form.variables):
+        return None
+    coefficients, variables = zip(*terms, strict=True)
+    return replace(form, coefficients=coefficients, variables=variables)
+
+
+def _scaled(table: Table) -> tuple[int, Table]:
+    """Take out the common factor, so that tables that differ only in scale are one."""
+    cells = table.cells.ravel()
+    scale = int(np.gcd.reduce(cells)) or 1
+    if cells[np.argmax(cells != 0)] < 0:
+        scale = -scale
+    return scale, Table.of(table.axes, cells // scale)
