@@ -21,6 +21,7 @@ from mzn_qubo.cli import entry
 from mzn_qubo.cli.console import Console
 from mzn_qubo.cli.entry import INTERNAL_ERROR, explain
 from mzn_qubo.cli.printer import Printer, Stdout
+from mzn_qubo.collector import collector_paused
 from mzn_qubo.errors import Stopped
 from mzn_qubo.options import Options
 
@@ -89,18 +90,16 @@ class Supervisor:
             self._error = error
 
     def _solve(self, load: Callable[[], Problem]) -> Outcome:
-        # Loading makes millions of objects and no garbage, and each collection would walk them all.
-        gc.disable()
-        from mzn_qubo import search
-        from mzn_qubo.program import Infeasible
+        with collector_paused():
+            from mzn_qubo import search
+            from mzn_qubo.program import Infeasible
 
-        try:
-            problem = load()
-        except Infeasible as error:
-            return search.infeasible(error)
-        gc.freeze()
-        gc.set_threshold(50_000, 10, 1000)
-        gc.enable()
+            try:
+                problem = load()
+            except Infeasible as error:
+                return search.infeasible(error)
+            gc.freeze()  # The model lives as long as the process, so later collections need not scan it.
+            gc.set_threshold(50_000, 10, 1000)
         return search.search(problem, self._options, self.console, self.printer.report)
 
     def _watch(self, worker: threading.Thread) -> None:

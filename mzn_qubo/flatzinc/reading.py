@@ -5,8 +5,8 @@ from __future__ import annotations
 import os
 import re
 
+from mzn_qubo.collector import collector_paused
 from mzn_qubo.files.textfile import read_text
-from mzn_qubo.flatzinc.collector import collector_paused
 from mzn_qubo.flatzinc.model import Model
 from mzn_qubo.flatzinc.shortcuts import parse_text
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from mzn_qubo import flatzinc
+from mzn_qubo.collector import collector_paused
 from mzn_qubo.errors import QuboError
-from mzn_qubo.flatzinc.collector import collector_paused
 from mzn_qubo.flatzinc.model import Constraint, Model, Variable
 from mzn_qubo.lowering import hints, registry, variables
 from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, Mismatch, listable

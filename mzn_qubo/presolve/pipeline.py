@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import gc
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
+from mzn_qubo.collector import collector_paused
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.presolve.core.magnitude import too_large
@@ -154,17 +154,13 @@ def _finish(space: Workspace, passes: Sequence[Pass]) -> Program:
 
 @contextmanager
 def _running(space: Workspace, monitor: Monitor) -> Iterator[None]:
-    """Puts failures in the caller's terms, and pauses the cycle collector, which would rescan every relation."""
+    """Watches the monitor, and turns presolve's own exceptions into those that the caller expects."""
     space.monitor = monitor
     space.check_time()
-    collecting = gc.isenabled()
-    gc.disable()
     try:
-        yield
+        with collector_paused():
+            yield
     except Infeasible:
         raise Infeasible(space.program.approximations) from None
     except OutOfRangeError as error:
         raise too_large(space.program, error.variable) from None
-    finally:
-        if collecting:
-            gc.enable()

@@ -6,8 +6,8 @@ import math
 import os
 from dataclasses import dataclass, replace
 
+from mzn_qubo.collector import collector_paused
 from mzn_qubo.files.textfile import read_text
-from mzn_qubo.flatzinc.collector import collector_paused
 from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Origin, Program, Rejection, Solution, Values, Var
 from mzn_qubo.wcsp.formulations import formulate

@@ -13,11 +13,11 @@ from numbers import Integral, Real
 from operator import contains, itemgetter
 from typing import Any, NamedTuple
 
+from mzn_qubo.collector import collector_paused
 from mzn_qubo.errors import QuboError
 from mzn_qubo.flatzinc.builder import kind_of, kinds_of
 from mzn_qubo.flatzinc.checker import floats, sets
 from mzn_qubo.flatzinc.checker.registry import RULES, Constants, Rule, Test, rule_for
-from mzn_qubo.flatzinc.collector import collector_paused
 from mzn_qubo.flatzinc.literals import abridged
 from mzn_qubo.flatzinc.model import Constraint, Expression, Model, Value, Variable
 from mzn_qubo.flatzinc.output import spell
