@@ -1,30 +1,20 @@
-"""The library works under MiniZinc 2.10 too. MINIZINC_WASM names the folder of the npm package minizinc@4.5.1."""
+"""The library works under MiniZinc 2.10 too. Its overrides are compared in `tests/share`."""
 
 from __future__ import annotations
 
-import json
-import os
-import subprocess
 from pathlib import Path
 
 import pytest
 
-from mzn_qubo.inputs import loading
-from tests.lowering import globals_cases
 from tests.lowering.enumeration import checked
+from tests.minizinc210 import wasm
 
 ROOT = Path(__file__).parents[2]
-PACKAGE = os.environ.get("MINIZINC_WASM")
 EXAMPLES = sorted(path.name for path in (ROOT / "examples").glob("*.mzn"))
 OPTIMA = {"rucksack.mzn": 146, "job_shop.mzn": 14, "cyclic_bandwidth.mzn": 3}
-SOLVER = {"id": "test.qubo", "name": "QUBO", "version": "1", "mznlib": "library", "executable": "fzn-qubo"}
 
-# A flattening takes a third of a second, so CI takes every third global.
-GLOBALS = list(globals_cases.CASES)[:: 1 if os.environ.get("MINIZINC_ALL_GLOBALS") else 3]
 NEWER = {
     "rounding.mzn": "var -3..3: x; constraint round(x / 2) = floor(x / 4) + ceil(x * 0.25);",
-    "reified_regular.mzn": """include "regular.mzn"; array [1..2] of var 1..2: x;
-        constraint not regular(x, 2, 2, [| 1, 2 | 0, 2 |], 1, {2});""",
     "parity.mzn": "array [1..2] of var 0..1: x; constraint x[1] = 0 \\/ xorall([x[1] = 1, x[2] = 1]);",
     "piecewise.mzn": """include "piecewise_linear.mzn"; var 0..5: x;
         constraint piecewise_linear(int2float(x), [0.0, 3.0, 4.0], [0.0, 1.0, -1.0]) > 0.0;""",
@@ -36,24 +26,18 @@ NEWER = {
         constraint (cost_table(x, [| 1, 2 | 2, 2 |], [4, 1], 7) < 5) :: qubo_weight(2);""",
 }
 
-pytestmark = pytest.mark.skipif(not PACKAGE, reason="MINIZINC_WASM is not set")
+pytestmark = wasm.needs_wasm
 
 
 @pytest.fixture(scope="module")
 def flattened():
-    """FlatZinc by model and format. One process makes them all, as starting the module is slow."""
-    files = {f"library/{path.name}": path.read_text() for path in (ROOT / "share/minizinc/qubo").glob("*.mzn")}
-    files |= {f"example_{name}": (ROOT / "examples" / name).read_text() for name in EXAMPLES}
-    files |= {f"case_{name}.mzn": globals_cases.model(name) for name in GLOBALS}
-    files |= {**NEWER, "qubo.msc": json.dumps(SOLVER)}
-    jobs = [(f"example_{name}", form) for name in EXAMPLES for form in ("fzn", "json")]
-    jobs += [(name, "fzn") for name in (*NEWER, *(f"case_{name}.mzn" for name in GLOBALS))]
-    flags = ["--solver", "qubo.msc", "-c", "-O-", "--warn-non-authoritative-names"]
-    request = {"files": files, "runs": [[*flags, name, "--fzn-format", form] for name, form in jobs]}
-    # Optimising the module would take longer than all the runs.
-    command = ["node", "--liftoff-only", Path(__file__).with_name("flatten.js"), PACKAGE]
-    answer = subprocess.run(command, input=json.dumps(request), capture_output=True, text=True, check=True)
-    results = dict(zip(jobs, json.loads(answer.stdout), strict=True))
+    """FlatZinc by model and format."""
+    models = {f"example_{name}": (ROOT / "examples" / name).read_text() for name in EXAMPLES}
+    jobs = [*((name, form) for name in models for form in ("fzn", "json")), *((name, "fzn") for name in NEWER)]
+    runs = [
+        ["--solver", "qubo.msc", "--warn-non-authoritative-names", name, "--fzn-format", form] for name, form in jobs
+    ]
+    results = dict(zip(jobs, wasm.flatten(models | NEWER, runs), strict=True))
 
     def text_of(name, form="fzn"):
         result = results[name, form]
@@ -77,28 +61,10 @@ def test_the_examples_flatten_and_solve(name, form, flattened, fzn_qubo, tmp_pat
     assert name not in OPTIMA or f"objective={OPTIMA[name]}\n" in result.stdout
 
 
-def values(solutions, names):
-    """2.10 renames an array that does not start at 1, so the items that are not among `names` go by their order."""
-    found = set()
-    for solution in solutions:
-        others = [value for name, value in solution.values.items() if name not in names]
-        found.add(repr([solution.values[name] for name in sorted(names)] + others))
-    return found
-
-
-@pytest.mark.parametrize("name", GLOBALS)
-def test_globals_have_the_solutions_that_they_have_under_the_installed_minizinc(name, flattened, tmp_path):
-    (tmp_path / "model.mzn").write_text(globals_cases.model(name))
-    newer, installed = checked(flattened(f"case_{name}.mzn")), checked(loading.flatten(tmp_path / "model.mzn"))
-    names = newer[0].values.keys() & installed[0].values.keys()
-    assert values(newer, names) == values(installed, names)
-
-
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
         ("rounding.mzn", [-2, -1, 0, 1, 2]),
-        ("reified_regular.mzn", [[1, 1], [2, 1]]),
         ("parity.mzn", [[0, 0], [0, 1], [1, 0]]),
         ("piecewise.mzn", [1, 2, 3]),
         ("for_gecode.mzn", [[2, 3, 1], [3, 1, 2]]),

@@ -10,7 +10,7 @@ for _name in ("eq", "ne", "le", "lt", "ge", "gt"):
     define(f"bool_{_name}", "bool bool", getattr(operator, _name))
 
 define("bool2int", "bool int", operator.eq)
-define("bool_clause", "bool[] bool[]", lambda positive, negative: any(positive) or not all(negative))
+define("bool_clause qubo_clause", "bool[] bool[]", lambda positive, negative: any(positive) or not all(negative))
 define("bool_lin_eq", "int[n] bool[n] int", lambda a, xs, c: sum(map(operator.mul, a, xs)) == c)
 define("bool_lin_ne", "int[n] bool[n] int", lambda a, xs, c: sum(map(operator.mul, a, xs)) != c)
 define("bool_lin_le", "int[n] bool[n] int", lambda a, xs, c: sum(map(operator.mul, a, xs)) <= c)

@@ -10,7 +10,7 @@ from mzn_qubo.lowering.registry import condition
 from mzn_qubo.program import Linear, Var
 
 
-@condition("bool_clause", VAR_BOOLS, VAR_BOOLS)
+@condition("bool_clause qubo_clause", VAR_BOOLS, VAR_BOOLS)
 def clause(builder: Builder, positive: tuple[Var, ...], negative: tuple[Var, ...]) -> Linear:
     signs = (-1,) * len(positive) + (1,) * len(negative)
     return Linear(signs, positive + negative, "<=", len(negative) - 1)

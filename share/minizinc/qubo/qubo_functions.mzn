@@ -41,3 +41,34 @@ predicate qubo_on_segment(
 % Every run of `size` items has a sum in low..up. The array starts at 1.
 predicate qubo_windows_within(int: low, int: up, int: size, array [int] of var int: xs) =
   forall (first in 1..length(xs) - size + 1) (sum (i in first..first + size - 1) (xs[i]) in low..up);
+
+% An automaton's state after 0, 1, 2, ... symbols. It is 0 from the first symbol that fails or is not in the alphabet.
+function array [int] of var int: qubo_states(
+  array [int] of var int: xs, array [int, int] of int: d, int: q0
+) :: promise_total =
+  let {
+    int: Q = max(index_set_1of2(d));
+    set of int: alphabet = index_set_2of2(d);
+    % Every symbol below the alphabet is read as the first of these, and every one above as the last.
+    set of int: symbols = min(alphabet) - 1..max(alphabet) + 1;
+    array [int, int] of int: onward =
+      array2d(0..Q, symbols, [if q > 0 /\ s in alphabet then d[q, s] else 0 endif | q in 0..Q, s in symbols]);
+    array [0..length(xs)] of var 0..Q: state;
+    constraint state[0] = q0;
+    constraint forall (i in 1..length(xs)) (state[i] = onward[state[i - 1], qubo_clamped(array1d(xs)[i], symbols)]);
+  } in state;
+
+% The node after 0, 1, ..., n steps from `start`. The walk stays at a node whose successor is no node.
+function array [int] of var int: qubo_walk(array [int] of var int: successors, var int: start) :: promise_total =
+  let {
+    set of int: nodes = index_set(successors);
+    array [nodes] of var int: onward =
+      array1d(nodes, [qubo_branch([successors[i] in nodes, true], [successors[i], i]) | i in nodes]);
+    array [0..card(nodes)] of var nodes: node;
+    constraint node[0] = start;
+    constraint forall (step in 1..card(nodes)) (node[step] = onward[node[step - 1]]);
+  } in node;
+
+% The value in a range that is nearest to x.
+function var int: qubo_clamped(var int: x, set of int: range) =
+  if has_bounds(x) /\ lb(x) in range /\ ub(x) in range then x else max(min(range), min(x, max(range))) endif;

@@ -43,6 +43,8 @@ predicate qubo_cumulative(
   array [int] of var int: s, array [int] of var int: d, array [int] of var int: r, var int: b
 );
 
+predicate qubo_clause_reif(array [int] of var bool: xs, array [int] of var bool: ys, var bool: b);
+
 predicate qubo_lex_less(array [int] of var int: xs, array [int] of var int: ys);
 predicate qubo_lex_less_reif(array [int] of var int: xs, array [int] of var int: ys, var bool: b);
 predicate qubo_lex_lesseq(array [int] of var int: xs, array [int] of var int: ys);
