@@ -10,6 +10,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Circuit, Forbid, Origin, Program, Relation
 from mzn_qubo.qubo.algebra.layout import OVERHEAD, Layout
 from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
+from mzn_qubo.qubo.algebra.tolerance import Tolerance
 from mzn_qubo.qubo.decoding import Decoder, RegisterMap, TourMap
 from mzn_qubo.qubo.objective import Objective
 from mzn_qubo.qubo.penalties import WRITERS
@@ -52,9 +53,9 @@ class Assembly:
         return Decoder(self.layout.size, registers, tours, tuple(group for group in rivals if len(group) > 1))
 
 
-def assemble(program: Program, options: Options, work_limit: float = float("inf")) -> Assembly:
+def assemble(program: Program, options: Options, tolerance: Tolerance, work_limit: float = float("inf")) -> Assembly:
     """Raises `QuboError` past a limit, or once more than `work_limit` coefficients have been handled."""
-    layout = Layout(work_limit)
+    layout = Layout(work_limit, tolerance)
     if work_limit < float("inf"):
         layout.spend(sum(OVERHEAD + len(relation.variables) for relation in program.relations))
     scope = Scope(Usage(program, options, layout.spend), layout)

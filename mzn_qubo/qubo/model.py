@@ -32,15 +32,16 @@ class Qubo:
     Whatever needs the bits raises `QuboError` if the model is past one of the limits.
     """
 
-    def __init__(self, program: Program, options: Options) -> None:
+    def __init__(self, program: Program, options: Options, sparse: bool = False) -> None:
         self.program = program
         self.options = options
+        self.sparse = sparse
 
     @cached_property
     def assembly(self) -> Assembly:
-        from mzn_qubo.qubo.assembly import assemble
+        from mzn_qubo.qubo.conditioning import conditioned
 
-        return assemble(self.program, self.options)
+        return conditioned(self.program, self.options, self.sparse)
 
     @cached_property
     def expansion(self) -> Expansion:
@@ -72,7 +73,7 @@ class Qubo:
         return self.assembly.validities
 
     def lift(self, values: Values) -> NDArray[np.int8]:
-        """The bits of derived values. There each penalty is `penalty.energy(relation.violation(values))`."""
+        """The bits of derived values. There each penalty is zero exactly if its relation holds."""
         return np.array(self.assembly.layout.lift(values), dtype=np.int8)
 
     def decode(self, bits: ArrayLike) -> list[int]:
@@ -139,10 +140,10 @@ class Qubo:
         if "assembly" not in vars(self):
             if len(self.program.relations) > _CHEAP_RELATIONS or len(self.program.domains) > 4 * _CHEAP_RELATIONS:
                 return {}
-            from mzn_qubo.qubo.assembly import assemble
+            from mzn_qubo.qubo.conditioning import conditioned
 
             try:
-                self.assembly = assemble(self.program, self.options, _CHEAP_WORK)
+                self.assembly = conditioned(self.program, self.options, self.sparse, _CHEAP_WORK)
             except QuboError:
                 return {}
         if self.assembly.layout.terms > _CHEAP_TERMS or self.assembly.layout.work > _CHEAP_WORK:
@@ -151,6 +152,9 @@ class Qubo:
         return {"bits": self.bits, "couplers": len(matrix.rows), "maxDegree": int(matrix.degrees().max(initial=0))}
 
 
-def encode(program: Program, options: Options) -> Qubo:
-    """The QUBO of a program in normal form, which must not change afterwards. This takes no time."""
-    return Qubo(program, options)
+def encode(program: Program, options: Options, sparse: bool = False) -> Qubo:
+    """The QUBO of a program in normal form, which must not change afterwards. This takes no time.
+
+    `sparse` spends ancillas to give each bit few couplers, which is what a chip can embed.
+    """
+    return Qubo(program, options, sparse)

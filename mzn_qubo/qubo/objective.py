@@ -67,7 +67,8 @@ class Objective:
         self.high += high
         for basis, amount in guarded.guards:
             assert basis.validity is not None
-            self.guards[basis.validity] += amount
+            # Shared among the m squares of a network, a row's error costs at least 1 / m of its square.
+            self.guards[basis.validity] += amount * (len(basis.validity.terms) if basis.validity.split else 1)
 
     def _unary(self, variable: Var, costs: NDArray[np.int64]) -> None:
         self._scope.layout.spend(20 + len(costs) // 4)

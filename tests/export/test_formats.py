@@ -101,7 +101,8 @@ def test_ising_fields_that_would_round_are_refused():
 def test_coefficients_that_would_round_are_refused(desk):
     Path("m.fzn").write_text(
         "var 0..9: x :: output_var; var 0..9: y :: output_var; var 0..9: z :: output_var; var 0..9: w :: output_var;"
-        "constraint int_lin_le([1000000007,2000000011,1500000001,1700000009],[x,y,z,w],21000000000); solve satisfy;"
+        "constraint int_lin_le([1000000007,2000000011,1500000001,1700000009],[x,y,z,w],21000000000);"
+        "var int: cost; constraint int_lin_eq([1000000000000001,3,-1],[x,y,cost],0); solve maximize cost;"
     )
     assert "float64" in desk.run("export", "m.fzn", "-o", "q.json", status=1).err
     assert os.listdir() == ["m.fzn"]

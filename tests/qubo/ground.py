@@ -120,14 +120,16 @@ def assert_one_energy(qubo: Qubo, values) -> None:
     bits = qubo.lift(values)
     wanted = [penalty.energy(penalty.relation.violation(values)) for penalty in qubo.penalties]
     wanted += [0] * len(qubo.validities)
-    assert qubo.energies(bits)[0].tolist() == wanted
-    assert [penalty.value(bits) for penalty in qubo.assembly.weighted] == wanted
+    found = [penalty.value(bits) for penalty in qubo.assembly.weighted]
+    assert qubo.energies(bits)[0].tolist() == found
+    for penalty, value, energy in zip(qubo.assembly.weighted, found, wanted, strict=True):
+        assert (value > 0) == (energy > 0) if penalty.split else value == energy
     assert qubo.objectives(bits)[0] == cost(qubo.program, values)
     assert qubo.decode(bits) == list(values)
 
 
-def assert_exact(program: Program, **options) -> Qubo:
-    qubo = encode(program, Options(**options))
+def assert_exact(program: Program, sparse: bool = False, **options) -> Qubo:
+    qubo = encode(program, Options(**options), sparse)
     assert_never_negative(qubo)
     assert_zero_exactly_at_solutions(qubo)
     assert_ground_states_are_optima(qubo)

@@ -144,8 +144,11 @@ def test_a_table_over_a_huge_domain_is_refused_by_name(encoding):
 @pytest.mark.parametrize(
     ("program", "culprit"),
     [
-        (over(*[range(9000)] * 5), r"the register of `x\[2\]`"),
-        (requiring(over(*[range(2)] * 20000), Linear((1,) * 20000, tuple(range(20000)), "==", 9)), "Linear over `x"),
+        (over(*[range(2000)] * 60), r"the register of `x\[50\]`"),
+        (
+            requiring(over(*[range(2)] * 2000), *(Linear((1,) * 2000, tuple(range(2000)), "<=", k) for k in range(60))),
+            "Linear over `x",
+        ),
         (
             requiring(
                 over(*(Domain.between(1, 480).without(node) for node in range(1, 481))), Circuit(tuple(range(480)))
@@ -161,10 +164,10 @@ def test_too_many_terms_are_refused_before_they_are_expanded(program, culprit):
 
 def test_loss_of_float_exactness_is_detected_and_named():
     def matrix(size):
-        program = requiring(over(range(4), range(4)), Linear((size, size + 1), (0, 1), "==", size))
-        return encode(requiring(program, Forbid((0,), table(program, (0,), [0, 0, 0, 1]))), Options()).expand()
+        program = requiring(over(range(4), range(4)), Linear((5, 7), (0, 1), "==", 12))
+        return encode(requiring(program, Forbid((0,), table(program, (0,), [0, 0, 0, 1]))), Options()).expand(size)
 
-    assert matrix(10**7).exact
-    assert not matrix(10**8).exact
-    assert "Linear over `x[0]`, `x[1]`" in matrix(10**8).inexactness
+    assert matrix(10**12).exact
+    assert not matrix(10**15).exact
+    assert "Linear over `x[0]`, `x[1]`" in matrix(10**15).inexactness
     assert "the objective" in encode(minimising(over(range(2)), [0], [2**53 + 1]), Options()).expand().inexactness

@@ -9,7 +9,8 @@ from typing import Literal
 from mzn_qubo import limits
 from mzn_qubo.errors import QuboError
 from mzn_qubo.program import Values
-from mzn_qubo.qubo.algebra.form import Bits
+from mzn_qubo.qubo.algebra.form import Bits, Form
+from mzn_qubo.qubo.algebra.tolerance import Tolerance
 
 OVERHEAD = 15
 """The work of making any object at all, in units of one coefficient handled."""
@@ -29,10 +30,13 @@ class Run:
 @dataclass
 class Layout:
     work_limit: float = float("inf")
+    tolerance: Tolerance = field(default_factory=Tolerance)
     runs: list[Run] = field(default_factory=list)
     size: int = 0
     terms: int = 0
     work: int = 0
+    squares: int = 0  # The sum, over the squared sums, of the greatest number in each one's expansion.
+    row_of: dict[int, int] = field(default_factory=dict)  # For each bit of a one-hot row, the row's first bit.
 
     def place(self, run: Run) -> int:
         """Append a run, and return its first bit."""
@@ -54,6 +58,15 @@ class Layout:
                 f"(limit {limits.EXPANDED_TERMS:,}).\n"
                 "Use --sampler anneal, which needs no matrix, or tighten the domains, or try another --encoding."
             )
+
+    def extent(self, form: Form) -> tuple[int, int]:
+        """The least and the greatest value of a form, where no one-hot row has two bits set."""
+        lows: dict[int, int] = {}
+        highs: dict[int, int] = {}
+        for bit, coefficient in form.coefficients.items():
+            row = self.row_of.get(bit, bit)
+            lows[row], highs[row] = min(lows.get(row, 0), coefficient), max(highs.get(row, 0), coefficient)
+        return form.constant + sum(lows.values()), form.constant + sum(highs.values())
 
     def lift(self, values: Values) -> list[int]:
         bits: list[int] = []

@@ -51,6 +51,7 @@ class Penalty:
     terms: list[Term] = field(default_factory=list)
     ancillas: int = 0
     exact: bool = True  # False for unbalanced penalisation, which keeps neither promise.
+    split: bool = False  # A sum in it became columns or a network, so `energy` tells only where it is zero.
     excess: Form | None = None  # For an inequality: the form that it keeps at or below 0.
     monotone: bool = False  # On any bits, at its best ancillas, it rises strictly with a positive excess.
 

@@ -9,7 +9,7 @@ from mzn_qubo.program import AllDifferent
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Form
 from mzn_qubo.qubo.algebra.penalty import LINEAR, Energy, Penalty
-from mzn_qubo.qubo.algebra.terms import affine, square, triangle
+from mzn_qubo.qubo.algebra.terms import affine
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
 
@@ -32,11 +32,12 @@ def all_different(scope: Scope, penalty: Penalty, relation: AllDifferent) -> Non
             takers[value].append(flag)
     if len(takers) == len(relation.variables) and relation.excepted.isdisjoint(takers):
         penalty.energy = Energy(0, 4)
-        penalty.add(*(square(Form.total(flags) - 1) for flags in takers.values()))
+        for flags in takers.values():
+            gadgets.equal(penalty, Form.total(flags) - 1)
         return
     for value, flags in takers.items():
         if len(flags) > 1 and value not in relation.excepted:
-            penalty.add(triangle(Form.total(flags)))
+            gadgets.within(penalty, Form.total(flags), 0, 1)
 
 
 def _pairwise(scope: Scope, penalty: Penalty, relation: AllDifferent) -> None:

@@ -14,7 +14,7 @@ from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.layout import Run
 from mzn_qubo.qubo.algebra.penalty import Penalty
-from mzn_qubo.qubo.algebra.terms import Pattern, Stamp, Term, affine, square
+from mzn_qubo.qubo.algebra.terms import Pattern, Stamp, Term, affine
 from mzn_qubo.qubo.penalties.all_different import all_different
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
@@ -64,7 +64,7 @@ class Tour:
     def penalise(self, penalty: Penalty) -> None:
         """A two-way one-hot."""
         for line in (*self.steps, *zip(*self.steps, strict=True)):
-            penalty.add(square(Form(dict.fromkeys(line, 1), -1)))
+            gadgets.equal(penalty, Form(dict.fromkeys(line, 1), -1))
 
     def cost(self, node: int, costs: NDArray[np.int64]) -> list[Term]:
         """Terms worth costs[k] where the node has its k-th possible successor, and never less than the least."""

@@ -9,7 +9,6 @@ from mzn_qubo.program import Cumulative, Var
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Form
 from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
-from mzn_qubo.qubo.algebra.terms import square
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
 
@@ -37,7 +36,7 @@ def cumulative(scope: Scope, penalty: Penalty, relation: Cumulative) -> None:
 
 
 def _bound(penalty: Penalty, spare: Form) -> None:
-    penalty.add(square(spare - gadgets.integer(penalty, 0, spare.high, spare.at, "slack")))
+    gadgets.equal(penalty, spare - gadgets.integer(penalty, 0, spare.high, spare.at, "slack"))
 
 
 def _running(scope: Scope, penalty: Penalty, start: Var, duration: Var) -> Iterator[tuple[int, Form]]:
@@ -53,7 +52,7 @@ def _running(scope: Scope, penalty: Penalty, start: Var, duration: Var) -> Itera
     earliest = first + lengths.low
     end = scope.form(start) + scope.form(duration) - earliest
     ends = gadgets.selector(penalty, last - earliest + 1, end.at)
-    penalty.add(square(end - Form.weighted(enumerate(ends))))
+    gadgets.equal(penalty, end - Form.weighted(enumerate(ends)))
     for instant in range(first, last):
         ended = Form.total(ends[: max(0, instant - earliest + 1)])
         yield instant, (starts.where(starts.values <= instant) - ended).bounded(0, 1)

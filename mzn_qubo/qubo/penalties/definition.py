@@ -7,8 +7,8 @@ from typing import cast
 import numpy as np
 
 from mzn_qubo.program import Definition, Function, Lookup, Product, Sum, Values
+from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.penalty import Penalty
-from mzn_qubo.qubo.algebra.terms import square
 from mzn_qubo.qubo.image import inputs
 from mzn_qubo.qubo.penalties.registry import COMPUTERS, penalises
 from mzn_qubo.qubo.registers.choice import Choice
@@ -43,10 +43,10 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
         scope.allocate(target)
         own = scope.form(target)
         if (result := compute(scope, penalty, function, own if fitting else None)) is not own:
-            penalty.add(square(result - own))
+            gadgets.equal(penalty, result - own)
         return
     scope.allocate(target)
-    penalty.add(square(result - scope.form(target)))
+    gadgets.equal(penalty, result - scope.form(target))
 
 
 def _on_one_basis(scope: Scope, function: Function) -> Choice | None:

@@ -15,7 +15,7 @@ from mzn_qubo.program import AnyOf, Linear, Var
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import ONE, Form
 from mzn_qubo.qubo.algebra.penalty import LINEAR, SQUARED, TRIANGULAR, Energy, Penalty
-from mzn_qubo.qubo.algebra.terms import Parabola, Times, affine, square
+from mzn_qubo.qubo.algebra.terms import Parabola, Times, affine
 from mzn_qubo.qubo.penalties.forbid import tabulated
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.choice import Choice
@@ -29,7 +29,7 @@ def linear(scope: Scope, penalty: Penalty, relation: Linear) -> None:
     excess = _excess(scope, relation)
     if relation.operator == "==":
         divisor = gcd(excess.step, excess.constant)
-        penalty.add(square(excess.over(divisor)))
+        gadgets.equal(penalty, excess.over(divisor))
         penalty.energy = replace(SQUARED, divisor=divisor)
     elif relation.operator == "<=":
         inequality(penalty, excess, unbalanced=scope.options.inequality == "unbalanced")
@@ -62,7 +62,7 @@ def inequality(penalty: Penalty, excess: Form, unbalanced: bool = False) -> None
         gadgets.at_most_zero(penalty, excess)
         energy = TRIANGULAR
     penalty.energy = replace(energy, divisor=divisor, shift=shift)
-    penalty.excess, penalty.monotone = excess, penalty.exact and excess.low == excess.floor
+    penalty.excess, penalty.monotone = excess, penalty.exact and not penalty.split and excess.low == excess.floor
 
 
 def _implication(excess: Form) -> Times | None:

@@ -8,7 +8,6 @@ from mzn_qubo.program import Lookup
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Form
 from mzn_qubo.qubo.algebra.penalty import Penalty
-from mzn_qubo.qubo.algebra.terms import square
 from mzn_qubo.qubo.penalties.registry import computes
 from mzn_qubo.qubo.registers.choice import Choice
 from mzn_qubo.qubo.registers.scope import Scope
@@ -51,7 +50,7 @@ def _two_by_two(penalty: Penalty, left: Form, right: Form, corners: list[list[in
         is_high = (target - low).over(high - low)
         if values.count(high) == 2:
             carry = gadgets.integer(penalty, 0, 1, lambda bits: left.at(bits) * right.at(bits), "product")
-            penalty.add(square(left + right - 2 * carry - (is_high if first == high else 1 - is_high)))
+            gadgets.equal(penalty, left + right - 2 * carry - (is_high if first == high else 1 - is_high))
         else:
             odd = min(range(4), key=lambda place: values.count(values[place]))
             literals = (left if odd // 2 else 1 - left), (right if odd % 2 else 1 - right)

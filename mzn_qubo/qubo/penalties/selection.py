@@ -8,7 +8,7 @@ from mzn_qubo.program import Element, Maximum, Minimum, Var
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.penalty import Penalty
-from mzn_qubo.qubo.algebra.terms import Times, square, triangle
+from mzn_qubo.qubo.algebra.terms import Times, triangle
 from mzn_qubo.qubo.penalties.registry import computes
 from mzn_qubo.qubo.registers.scope import Scope
 
@@ -46,7 +46,8 @@ def _greatest(penalty: Penalty, forms: list[Form], result: Form | None) -> Form:
     for flag, form in zip(gadgets.selector(penalty, len(forms), first_greatest), forms, strict=True):
         gap = result - form
         slack = gadgets.integer(penalty, 0, high - form.low, gap.at, "slack")
-        penalty.add(square(gap - slack), Times(flag, gadgets.ones(slack)))
+        gadgets.equal(penalty, gap - slack)
+        penalty.add(Times(flag, gadgets.ones(slack)))
     return result
 
 

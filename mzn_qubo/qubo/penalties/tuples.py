@@ -8,7 +8,7 @@ from mzn_qubo.program import Tuples
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import ONE, Bits, Form
 from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
-from mzn_qubo.qubo.algebra.terms import Times, affine, square
+from mzn_qubo.qubo.algebra.terms import Times, affine
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
 
@@ -54,7 +54,7 @@ def _logarithmic(penalty: Penalty, rows: tuple[tuple[int, ...], ...], forms: lis
     row = gadgets.integer(penalty, 0, len(rows) - 1, rule, "select")
     page_flags = gadgets.selector(penalty, -(-len(rows) // length), lambda bits: row.at(bits) // length)
     line_flags = gadgets.selector(penalty, length, lambda bits: row.at(bits) % length)
-    penalty.add(square(row - length * Form.weighted(enumerate(page_flags)) - Form.weighted(enumerate(line_flags))))
+    gadgets.equal(penalty, row - length * Form.weighted(enumerate(page_flags)) - Form.weighted(enumerate(line_flags)))
     for column, form in zip(columns, forms, strict=True):
         low, high = min(column), max(column)
         items = [

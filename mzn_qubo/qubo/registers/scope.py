@@ -16,7 +16,6 @@ from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.layout import Layout, Run
 from mzn_qubo.qubo.algebra.penalty import Penalty
-from mzn_qubo.qubo.algebra.terms import square
 from mzn_qubo.qubo.encodings import ENCODINGS, Code, Counting, DomainWall, Indicating, OneHot
 from mzn_qubo.qubo.registers.cells import Grid
 from mzn_qubo.qubo.registers.choice import Basis, Choice
@@ -73,7 +72,8 @@ class Scope:
         validity = self._validity(variable)
         start = self._place(variable, code, "ancilla")
         validity.ancillas += code.width
-        validity.add(*code.invalidity(start), square(code.form(start) - form))
+        gadgets.one_hot(validity, range(start, start + code.width))
+        gadgets.equal(validity, code.form(start) - form)
         self._choices[variable] = Choice.of(Basis(code, start, validity))
         return self._choices[variable]
 
@@ -94,7 +94,9 @@ class Scope:
         code = self._code(variable)
         start = self._place(variable, code, "register")
         self.registers[variable] = Register(code, start)
-        if terms := code.invalidity(start):
+        if isinstance(code, OneHot):
+            gadgets.one_hot(self._validity(variable), range(start, start + code.width))
+        elif terms := code.invalidity(start):
             self._validity(variable).add(*terms)
         if isinstance(code, Indicating):
             self._choices[variable] = Choice.of(Basis(code, start, self.validities.get(variable)))
@@ -108,7 +110,9 @@ class Scope:
         terms = 0
         for variable in variables:
             code = self._code(variable)
-            terms += code.width**2 // 2 if isinstance(code, OneHot) else code.width
+            tolerance = self.layout.tolerance
+            coupled = code.width if code.width <= tolerance.terms else tolerance.fan
+            terms += code.width * coupled // 2 if isinstance(code, OneHot) else code.width
             self.layout.foresee(terms, self._namer(variable))
 
     def grid(self, key: Hashable, first: Choice, second: Choice, cells: Callable[[], NDArray[np.int64]]) -> Grid:
@@ -178,6 +182,6 @@ class Scope:
         flags = gadgets.selector(validity, len(intervals), interval)
         lengths = [high - low for low, high in intervals]
         offset = gadgets.integer(validity, 0, max(lengths), lambda bits: form.at(bits) - lows[interval(bits)])
-        validity.add(square(form - offset - Form.weighted(zip(lows, flags, strict=True))))
+        gadgets.equal(validity, form - offset - Form.weighted(zip(lows, flags, strict=True)))
         room = Form.weighted(zip(lengths, flags, strict=True)).bounded(min(lengths), max(lengths))
         gadgets.at_most_zero(validity, offset - room)

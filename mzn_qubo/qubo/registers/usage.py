@@ -155,7 +155,10 @@ class Usage:
                 return
         self.needed.update(variables)
         if len(variables) == 1 and target in self.fitting:
-            self._want(variables, self._savings.get(target, 0), ordered=target not in self._unordered)
+            saving = self._savings.get(target, 0)
+            if self.domains[variables[0]].size > max(FEW_VALUES, 2 * self.domains[target].size):
+                saving = min(saving, self._price(target))  # The narrow target can have a register of its own.
+            self._want(variables, saving, ordered=target not in self._unordered)
         if isinstance(function, Lookup):
             self._want(variables)
         elif isinstance(function, Element):

@@ -115,10 +115,10 @@ def _assignments(assembly: Assembly) -> Iterator[_Assignment]:
     lone = {
         variable: (range(register.start, register.start + register.code.width), place[scope.validities[variable]])
         for variable, register in scope.registers.items()
-        if isinstance(register.code, OneHot)
+        if isinstance(register.code, OneHot) and not scope.validities[variable].split
     }
     for penalty in assembly.penalties:
-        relation = penalty.relation
+        relation = None if penalty.split else penalty.relation
         if isinstance(relation, Circuit) and relation in assembly.tours:
             steps = assembly.tours[relation].steps
             yield _Assignment(steps, [place[penalty]] * len(steps), place[penalty])
