@@ -32,8 +32,8 @@ _ENCODINGS = one_of("auto", "compact", "one-hot", "domain-wall", "binary", "unar
 _FORMULATIONS = one_of("auto", "polynomial", "ilp", "ccg")
 _CCG_ENCODINGS = one_of("clique", "polynomial", "binary", "direct")
 _STRATEGIES = one_of("auto", "weighted", "incremental", "dichotomic")
-_SAMPLERS = kinds.sampler("anneal", "neal", "tabu", "sqa", "exact", "decompose", "qpu", "leap")
-_SUB_SAMPLERS = kinds.sampler("tabu", "neal", "sqa", "qpu")
+_SAMPLERS = kinds.sampler("anneal", "neal", "tabu", "sqa", "exact", "decompose", "chip", "qpu", "leap")
+_SUB_SAMPLERS = kinds.sampler("tabu", "neal", "sqa", "chip", "qpu")
 
 
 @dataclass(frozen=True)

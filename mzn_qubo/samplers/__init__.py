@@ -24,6 +24,7 @@ BACKENDS = {
     "tabu": "flat.local:Tabu",
     "sqa": "flat.local:QuantumAnnealing",
     "decompose": "decompose.decomposer:Decomposer",
+    "chip": "dwave.simulation:SimulatedChip",
     "qpu": "dwave.qpu:Qpu",
     "leap": "dwave.leap:Leap",
 }

@@ -10,13 +10,11 @@ import dimod
 import numpy as np
 
 from mzn_qubo.errors import QuboError
-from mzn_qubo.monitor import Monitor
-from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.dwave.failures import explained
 from mzn_qubo.samplers.dwave.service import Service
 from mzn_qubo.samplers.flat.backend import Reads, Shape, reads_of
-from mzn_qubo.samplers.process.offload import LARGE, Offload
+from mzn_qubo.samplers.process.offload import LARGE
 
 TRANSIT = 1.0
 """Seconds of the time limit that are kept for the upload and the answer."""
@@ -30,10 +28,6 @@ class Leap(Service):
     default_budget = 10.0
     patience = 1
     adaptive = False
-
-    def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
-        super().__init__(name, options, monitor)
-        self.offload = Offload(self)
 
     def prepare(self, shape: Shape) -> None:
         self.connect()
@@ -78,10 +72,6 @@ class Leap(Service):
         else:
             return min(least * math.floor(effort), most, self.funds, available)
         return None
-
-    def close(self) -> None:
-        super().close()
-        self.offload.close()
 
 
 def _serialised(matrix: Matrix) -> bytes:

@@ -1,4 +1,4 @@
-"""`--sampler qpu`: a quantum annealer, through one embedding that serves every round."""
+"""`--sampler qpu`: one of D-Wave's quantum annealers, through Ocean's client."""
 
 from __future__ import annotations
 
@@ -8,46 +8,43 @@ from typing import Any
 import numpy as np
 
 from mzn_qubo.errors import QuboError
-from mzn_qubo.qubo.matrix.sparse import Matrix
-from mzn_qubo.samplers.dwave.embedding import cache
-from mzn_qubo.samplers.dwave.embedding.chip import Chains, Chip
-from mzn_qubo.samplers.dwave.embedding.fitting import fit_on
-from mzn_qubo.samplers.dwave.embedding.search import longest, size
+from mzn_qubo.samplers.dwave.embedding.chip import Chip
+from mzn_qubo.samplers.dwave.embedding.cliques import Cliques
+from mzn_qubo.samplers.dwave.embedding.placement import Ising, Ranges, Spins
 from mzn_qubo.samplers.dwave.failures import explained
+from mzn_qubo.samplers.dwave.hardware import Hardware
 from mzn_qubo.samplers.dwave.service import Service
-from mzn_qubo.samplers.flat.backend import Halted, Reads, Shape, tally
 
-READS = 100
 MARGIN = 1.02
 """On the solver's estimate of a problem's access time, which is typical and not a bound."""
+TURNING_POINT = 0.45
+"""The anneal fraction s that a reverse anneal goes back to. The lower it is, the more of the start is forgotten."""
+_REVERSING = {"anneal_schedule", "initial_state", "reinitialize_state"}
+_UNUSED = 3
+"""What `initial_state` holds for a qubit that is not in the problem."""
 
-_SMALLER = "A lower --sub-size needs fewer qubits."
-_ELSEWHERE = "Larger models run with --sampler leap, or --sampler decompose --sub-sampler qpu."
 
-
-class Qpu(Service):
+class Qpu(Hardware, Service):
     client_class = "DWaveSampler"
     solver_kind = "QPU"
     default_budget = 0.5
-    patience = 3
-    noisy = True
 
-    def prepare(self, shape: Shape) -> None:
-        self.adopt("annealing_time", "--annealing-time", self.options.annealing_time)
-        self.reads = self.count("num_reads", READS)
+    def open_chip(self) -> Chip:
         self.connect()
-        from dwave.embedding import EmbeddedStructure
-
-        self.parameters.pop("num_reads", None)
         self.solver = self.sampler.solver
         self.solver.return_matrix = True
+        properties = self.solver.properties
+        ranges = Ranges(properties["h_range"], properties.get("extended_j_range", properties["j_range"]))
+        self.ranges = ranges if self.parameters.get("auto_scale", True) else None
+        self.most_reads = int(properties["num_reads_range"][1])
+        self.most_seconds = properties.get("problem_run_duration_range", (0, 1e6))[1] / 1e6
+        self.reverses = _REVERSING.issubset(self.solver.parameters) and _REVERSING.isdisjoint(self.parameters)
         self.check_timing()
-        with self.monitor.phase("embed") as sizes:
-            chip = Chip(self.solver.name, explained(self.sampler.to_networkx_graph))
-            self.chains = self.embed(shape, chip)
-            sizes["qubits"] = size(self.chains)
-        self.structure = EmbeddedStructure(chip.graph.edges, self.chains)
-        self.monitor.statistics.update(physicalQubits=size(self.chains), longestChain=longest(self.chains))
+        return Chip(self.solver.name, explained(self.sampler.to_networkx_graph))
+
+    def open_cliques(self, chip: Chip, bits: int) -> Cliques:
+        # Among broken qubits the search can take seconds, and it keeps the GIL.
+        return Cliques(chip, bits, self.offload.call)
 
     def check_timing(self) -> None:
         """Refuse bad timing parameters before time is spent on an embedding."""
@@ -57,12 +54,30 @@ class Qpu(Service):
             raise QuboError(
                 f"--annealing-time cannot be `{given}`. {self.solver.name} takes {least:g} to {most:g} microseconds."
             )
-        self.cost(1, 1)
+        if "anneal_schedule" in self.parameters:
+            try:
+                self.sampler.validate_anneal_schedule(self.parameters["anneal_schedule"])
+            except (ValueError, TypeError, RuntimeError) as error:
+                raise QuboError(
+                    f"{self.solver.name} cannot follow this `anneal_schedule`: {str(error).rstrip('.')}.\n"
+                    "Give points [microseconds, s] from s = 0 to 1, such as [[0, 0], [10, 0.4], [30, 0.4], [40, 1]]."
+                ) from None
+        self.cost(1, 1, reverse=False)
 
-    def cost(self, qubits: int, reads: int) -> float:
-        """The seconds of access that a problem is expected to take."""
+    def settings(self, initial_state: list[int] | None) -> dict[str, Any]:
+        """The solver's parameters. A reverse anneal spends equal times going back, pausing and going forward."""
+        if initial_state is None:
+            return self.parameters
+        settings, properties = dict(self.parameters), self.solver.properties
+        shortest = properties.get("annealing_time_range", (1,))[0]
+        total = max(3 * shortest, settings.pop("annealing_time", properties.get("default_annealing_time", 20)))
+        schedule = [[0, 1], [total / 3, TURNING_POINT], [2 * total / 3, TURNING_POINT], [total, 1]]
+        return settings | {"anneal_schedule": schedule, "initial_state": initial_state, "reinitialize_state": True}
+
+    def cost(self, qubits: int, reads: int, reverse: bool) -> float:
+        settings = self.settings([_UNUSED] if reverse else None)
         try:
-            estimate = self.solver.estimate_qpu_access_time(qubits, num_reads=reads, **self.parameters)
+            estimate = self.solver.estimate_qpu_access_time(qubits, num_reads=reads, **settings)
         except KeyError:
             raise QuboError(
                 f"{self.solver.name} publishes no timing data, so no budget can be kept. Choose another --dwave-solver."
@@ -71,63 +86,15 @@ class Qpu(Service):
             raise QuboError(f"cannot estimate the access time: {error}.\nCorrect --sampler-params.") from None
         return MARGIN * float(estimate) / 1e6
 
-    def embed(self, shape: Shape, chip: Chip) -> Chains:
-        path = cache.location(shape, chip)
-        if chains := cache.load(path, shape, chip):
-            self.monitor.log(f"embedding read from {path}")
-            return chains
-        # An embedding that leaves no time to sample is of no use to this run.
-        seconds = min(self.options.embed_time, 0.7 * self.monitor.remaining())
-        fit = fit_on(shape, chip, seconds, self.options.seed % 2**32, self.halted)
-        if fit.chains is None:
-            longer = "" if fit.fits is False else "A longer --embed-time, within the time limit, may find one. "
-            other = _SMALLER if self.options.sampler == "decompose" else _ELSEWHERE
-            raise QuboError(f"cannot put the QUBO on the QPU. {fit.reason}\n{longer}{other}")
-        try:
-            cache.store(path, fit.chains)
-        except OSError as error:
-            self.monitor.warn(f"cannot keep the embedding in {path.parent}: {error.strerror}. Set XDG_CACHE_HOME.")
-        return fit.chains
-
-    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        spins = matrix.to_bqm().change_vartype("SPIN", inplace=False)
-        problem = self.structure.embed_bqm(spins, chain_strength=self.options.chain_strength)
-        if self.structure.chain_strength is not None:
-            self.monitor.statistics["chainStrength"] = float(self.structure.chain_strength)
-        batches = [np.zeros((0, matrix.bits), np.int8)]
-        wanted = self.reads
-        try:
-            while wanted and (reads := self.batch(wanted)):
-                send = partial(self.solver.sample_bqm, problem, num_reads=reads, **self.parameters)
-                answer = self.solve(send, self.cost(len(problem), reads), lambda f: f.timing.get("qpu_access_time"))
-                batches.append(self.unembed(answer))
-                wanted -= reads
-        except (QuboError, Halted) as error:
-            if len(batches) == 1:
-                raise
-            self.failure = error if isinstance(error, QuboError) else None
-        return np.concatenate(batches)
-
-    def batch(self, wanted: int) -> int:
-        """As many of the reads as one problem can have, within the solver's limits and the budget."""
-        qubits, properties = size(self.chains), self.solver.properties
-        fixed = self.cost(qubits, 0)
-        each = self.cost(qubits, 1) - fixed
-        if self.funds < fixed + each:
-            self.stop_for_funds(fixed + each)
-            return 0
-        seconds = min(self.funds, properties.get("problem_run_duration_range", (0, 1e6))[1] / 1e6)
-        return max(1, min(wanted, int(properties["num_reads_range"][1]), int((seconds - fixed) / each)))
-
-    def unembed(self, answer: Any) -> Reads:
-        """Each chain votes. In a tie, its first qubit decides."""
-        lengths = np.array([len(chain) for chain in self.chains.values()])
-        starts = lengths.cumsum() - lengths
-        spins = np.asarray(answer.samples)[:, np.concatenate(list(self.chains.values()))]
-        spins = spins.repeat(np.asarray(answer.num_occurrences, dtype=int), axis=0)
-        votes = np.add.reduceat(spins, starts, axis=1, dtype=np.int32)
-        statistics = self.monitor.statistics
-        tally(self.monitor, "chainsRead", votes.size)
-        tally(self.monitor, "chainsBroken", int((np.abs(votes) != lengths).sum()))
-        statistics["chainBreakFraction"] = float(statistics["chainsBroken"]) / float(statistics["chainsRead"])
-        return np.asarray(2 * votes + spins[:, starts] > 0, dtype=np.int8)
+    def anneal(self, problem: Ising, reads: int, start: Spins | None) -> Spins:
+        initial_state = None
+        if start is not None:
+            state = np.full(self.solver.properties["num_qubits"], _UNUSED)
+            state[problem.qubits] = start[0]
+            initial_state = state.tolist()
+        bqm = problem.to_bqm(problem.qubits.tolist())
+        send = partial(self.solver.sample_bqm, bqm, num_reads=reads, **self.settings(initial_state))
+        cost = self.cost(len(problem.qubits), reads, start is not None)
+        answer = self.solve(send, cost, lambda future: future.timing.get("qpu_access_time"))
+        spins = np.asarray(answer.samples, dtype=np.int8)[:, problem.qubits]
+        return spins.repeat(np.asarray(answer.num_occurrences, dtype=int), axis=0)

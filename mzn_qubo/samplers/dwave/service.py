@@ -1,4 +1,4 @@
-"""What the QPU and the hybrid solver share: the connection, the budget, and waiting for a problem."""
+"""What the QPU and the hybrid solvers share: the connection, and waiting for a problem."""
 
 from __future__ import annotations
 
@@ -11,10 +11,12 @@ from typing import Any
 from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
+from mzn_qubo.samplers.dwave.budget import Metered
 from mzn_qubo.samplers.dwave.cancelling import Canceller
 from mzn_qubo.samplers.dwave.failures import NO_TOKEN, explained
 from mzn_qubo.samplers.dwave.secrecy import configured_token
-from mzn_qubo.samplers.flat.backend import Backend, Halted, tally
+from mzn_qubo.samplers.flat.backend import Halted
+from mzn_qubo.samplers.process.offload import Offload
 from mzn_qubo.samplers.process.waiting import TICK, in_background
 
 LONGEST_QUEUE = 600.0
@@ -23,28 +25,23 @@ CANCELLING = 1.0
 """Seconds that closing waits for the service to confirm a cancellation."""
 
 
-class Service(Backend):
+class Service(Metered):
     """One problem at a time is in flight. What it may cost is booked before it is sent."""
 
-    remote = True
     client_class: str  # In dwave.system.
     solver_kind: str
-    default_budget: float
 
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         super().__init__(name, options, monitor)
-        self.budget = options.access_budget or self.default_budget
         self.sampler: Any = None
         self.pending: Any = None  # The future of a problem that has not been answered.
         self.lock = threading.Lock()
-        tally(monitor, "accessTime", 0.0)
-        tally(monitor, "problems", 0)
-        monitor.statistics["accessBudget"] = self.budget
+        self.offload = Offload(self)
 
     def connect(self) -> None:
         named = self.options.dwave_solver
         wanted = f"no {self.solver_kind} " + (f"called `{named}`" if named else "that fits Ocean's configuration")
-        sampler = explained(self._open, wanted, configuring=True)
+        sampler = explained(self._connected_sampler, wanted, configuring=True)
         self.canceller = explained(lambda: Canceller(sampler.client))
         with self.lock:
             if self.closed:
@@ -56,7 +53,7 @@ class Service(Backend):
         self.accept_only({*sampler.solver.parameters, "label"})
         self.parameters.setdefault("label", "mzn-qubo")
 
-    def _open(self) -> Any:
+    def _connected_sampler(self) -> Any:
         import dwave.system
 
         # Checked first, because Ocean may look its region up on the network before it misses the token.
@@ -65,35 +62,17 @@ class Service(Backend):
             raise QuboError(NO_TOKEN)
         return getattr(dwave.system, self.client_class)(token=token, solver=self.options.dwave_solver)
 
-    @property
-    def funds(self) -> float:
-        """Seconds of access that are left to the run."""
-        return self.budget - float(self.monitor.statistics["accessTime"])
-
-    def stop(self, reason: str) -> None:
-        """Take no more rounds. If the run could not send a single problem, that is an error."""
-        if not self.monitor.statistics["problems"]:
-            raise QuboError(reason)
-        self.spent = f"Stopped, as {reason}"
-
-    def stop_for_funds(self, cost: float) -> None:
-        self.stop(
-            f"the next problem needs {cost:.3g} s of access time, and {max(0, self.funds):.3g} s of the budget of "
-            f"{self.budget:g} s are left. Raise it with --access-budget SECONDS."
-        )
-
     def solve(self, send: Callable[[], Any], cost: float, charged: Callable[[Any], float | None]) -> Any:
         """Send a problem and return its future, answered. `charged` reads its true cost, in microseconds."""
         with self.lock:
             if self.halted():
                 raise Halted
             future = self.pending = explained(send)
-            tally(self.monitor, "accessTime", cost)
-            tally(self.monitor, "problems", 1)
+            self.book(cost)
         explained(lambda: self._await(future, cost))
         self.pending = None
         if (microseconds := explained(lambda: charged(future))) is not None:
-            tally(self.monitor, "accessTime", microseconds / 1e6 - cost)
+            self.charge(microseconds / 1e6 - cost)
         self.monitor.log(f"problem {future.id} answered, {self.budget - self.funds:.3f} s of access time used")
         return future
 
@@ -121,3 +100,4 @@ class Service(Backend):
             # Closing waits for a poll that is under way, which can take half a minute.
             in_background(lambda: sampler.client.close(wait=False))
             self.canceller.close()
+        self.offload.close()

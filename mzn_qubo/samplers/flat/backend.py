@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 from random import Random
 from typing import Any, NamedTuple
@@ -33,9 +34,13 @@ class Halted(Exception):
 
 
 class Backend(ABC):
-    """Draws reads from matrices of one shape.
+    """Draws reads from matrices, in one of two ways.
 
-    `prepare` and `draw` run in a thread that is abandoned when the run stops, so they may block.
+    For a whole QUBO, call `prepare` once and then `draw`, with matrices of that one shape.
+    For the subproblems of a large model, call `prepare_parts` once and then `draw_parts`, with any small matrices.
+    A chip samples several parts in one call, and counts its calls in the statistic `problems`.
+
+    All four run in a thread that is abandoned when the run stops, so they may block.
     `close` comes from another thread, perhaps while they do.
     """
 
@@ -46,6 +51,10 @@ class Backend(ABC):
     """Whether weights should follow its reads. One that returns only a minimum needs safe ones, to make it the best."""
     noisy = False
     """Whether it is analogue: its precision is limited, and its reads are worth polishing."""
+    resolution = math.inf
+    """The greatest ratio between two coefficients of a matrix at which it still notices the smaller one."""
+    reverses = False
+    """Whether it is a chip that anneals in reverse from a start, to search near it. Known once it is prepared."""
 
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         self.name, self.options, self.monitor = name, options, monitor
@@ -62,6 +71,23 @@ class Backend(ABC):
     @abstractmethod
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
         """Sample for about `effort` times as long as a first round. `start` is one read to begin from."""
+
+    def prepare_parts(self, bits: int) -> None:
+        """Get ready for subproblems of up to so many bits, in which any two bits may be coupled."""
+        rows, columns = np.triu_indices(bits, 1)
+        self.prepare(Shape(bits, rows.astype(np.int32), columns.astype(np.int32)))
+
+    def capacity(self, bits: int) -> int:
+        """How many subproblems of up to so many bits it samples in one call. Ask after `prepare_parts`."""
+        return 1
+
+    def draw_parts(self, parts: Sequence[Matrix], effort: float, starts: Sequence[Reads] | None = None) -> list[Reads]:
+        """The reads of each independent subproblem, in as few calls as `capacity` allows.
+
+        Each part has at least one bit. `starts` has one read for each part to begin from.
+        A part gets no reads if the budget ran out (see `spent`), or if a later call failed (see `failure`).
+        """
+        return [self.draw(part, effort, starts[place] if starts else None) for place, part in enumerate(parts)]
 
     def close(self) -> None:
         self.closed = True

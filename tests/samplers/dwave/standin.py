@@ -24,9 +24,10 @@ from dwave.samplers import SimulatedAnnealingSampler
 TOKEN = "standin-Secret-token"
 MOST_SAMPLED = 200  # Further reads repeat these, to keep tests quick.
 QPU_PARAMETERS = ("num_reads", "annealing_time", "anneal_schedule", "auto_scale", "answer_mode", "label")
+REVERSING = ("initial_state", "reinitialize_state")
 
 
-def qpu(name: str, make=mocks.qpu_pegasus_solver_data, size: int = 4, **properties) -> dict:
+def qpu(name: str, make=mocks.qpu_pegasus_solver_data, size: int = 4, reverses: bool = True, **properties) -> dict:
     """A chip with every 50th qubit broken."""
     whole = make(size)["properties"]
     broken = set(whole["qubits"][::50])
@@ -35,7 +36,8 @@ def qpu(name: str, make=mocks.qpu_pegasus_solver_data, size: int = 4, **properti
         name=name,
         qubits=[qubit for qubit in whole["qubits"] if qubit not in broken],
         couplers=[pair for pair in whole["couplers"] if broken.isdisjoint(pair)],
-        parameters=dict.fromkeys(QPU_PARAMETERS, ""),
+        parameters=dict.fromkeys(QPU_PARAMETERS + REVERSING * reverses, ""),
+        max_anneal_schedule_points=12,
         problem_timing_data=mocks.qpu_problem_timing_data("advantage"),
         problem_run_duration_range=[0, 1_000_000],
         **properties,
@@ -140,6 +142,11 @@ class StandIn(ThreadingHTTPServer):
         require(request["type"] == "ising", "only Ising problems are implemented")
         require(within(params.get("num_reads", 1), properties["num_reads_range"]), "num_reads is out of range")
         require(within(params.get("annealing_time", 20), properties["annealing_time_range"]), "bad annealing_time")
+        if "initial_state" in params:
+            state = params["initial_state"]
+            require(params["anneal_schedule"][0] == [0, 1], "an initial state needs a reverse schedule")
+            require(len(state) == properties["num_qubits"], "the initial state has the wrong length")
+            require(all(state[qubit] in (-1, 1) for qubit in h), "the initial state lacks a qubit")
         if not params.get("auto_scale", True):
             require(all(within(bias, properties["h_range"]) for bias in h.values()), "h is out of range")
             require(all(within(bias, properties["extended_j_range"]) for bias in quadratic), "J is out of range")
@@ -178,12 +185,16 @@ class StandIn(ThreadingHTTPServer):
             problem.status = "COMPLETED"
         return problem.describe()
 
-    def anneal(self, bqm, reads):
-        return SimulatedAnnealingSampler().sample(bqm, num_reads=reads, num_sweeps=self.sweeps, seed=len(self.problems))
+    def anneal(self, bqm, reads, state=None):
+        settings = {"num_reads": reads, "num_sweeps": self.sweeps, "seed": len(self.problems)}
+        if state:
+            settings |= {"initial_states": [{qubit: state[qubit] for qubit in bqm.variables}] * reads}
+            settings |= {"beta_range": (1.2, 10)}
+        return SimulatedAnnealingSampler().sample(bqm, **settings)
 
     def run_qpu(self, problem: Problem) -> dict:
         reads = problem.params.get("num_reads", 1)
-        result = self.anneal(problem.bqm, min(reads, MOST_SAMPLED))
+        result = self.anneal(problem.bqm, min(reads, MOST_SAMPLED), problem.params.get("initial_state"))
         counts = np.bincount(np.arange(reads) % len(result))
         solver = self.solvers[problem.request["solver"]["name"]]
         return {

@@ -1,13 +1,11 @@
 from contextlib import closing
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from dwave.system import DWaveSampler
 
 from mzn_qubo.monitor import Monitor
-from mzn_qubo.options import Options
-from mzn_qubo.samplers.dwave import qpu
+from mzn_qubo.samplers.dwave import hardware
 from tests.samplers.dwave import standin
 from tests.samplers.models import KNAPSACK, queens, sampler_of, solve
 
@@ -37,20 +35,16 @@ def test_a_solution_that_took_polishing_says_so(server):
     assert figures["chainBreakFraction"] > 0.5
 
 
-def test_chains_vote():
-    monitor = Monitor()
-    backend = qpu.Qpu("qpu", Options(), monitor)
-    backend.chains = {0: (4, 0, 2), 1: (3, 1), 2: (5,)}
-    answer = SimpleNamespace(samples=[[1, -1, 1, 1, -1, -1], [-1, -1, -1, -1, -1, 1]], num_occurrences=[1, 2])
-    assert backend.unembed(answer).tolist() == [[1, 1, 0], [0, 0, 1], [0, 0, 1]]
-    assert monitor.statistics["chainBreakFraction"] == 2 / 9
-
-
 def test_options_reach_the_solver(server):
-    one_round(queens(6), reads=7, annealing_time=35, chain_strength=12.5, sampler_params="label=mine")
-    (problem,) = server.problems
-    assert (problem.params, problem.request["label"]) == ({"num_reads": 7, "annealing_time": 35}, "mine")
-    assert min(problem.bqm.quadratic.values()) == -12.5
+    for strength in (100, 200):
+        one_round(queens(6), reads=7, annealing_time=35, chain_strength=strength, sampler_params="label=mine")
+    assert (server.problems[0].params, server.problems[0].request["label"]) == (
+        {"num_reads": 7, "annealing_time": 35},
+        "mine",
+    )
+    weak, strong = (np.array(list(problem.bqm.quadratic.values())) for problem in server.problems)
+    assert weak.min() == strong.min() == -2  # The chains fill the range, and squeeze the rest.
+    assert weak.max() == pytest.approx(2 * strong.max())
 
 
 def test_an_annealing_time_out_of_range_costs_nothing(server):
@@ -82,8 +76,8 @@ def test_the_standin_enforces_its_limits(server, parameters):
 
 def test_one_embedding_serves_every_round_and_later_runs(server, monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
-    searches, fit_on = [], qpu.fit_on
-    monkeypatch.setattr(qpu, "fit_on", lambda *arguments: searches.append(1) or fit_on(*arguments))
+    searches, fit_on = [], hardware.fit_on
+    monkeypatch.setattr(hardware, "fit_on", lambda *arguments: searches.append(1) or fit_on(*arguments))
     for _ in range(2):
         assert solve(KNAPSACK, sampler="qpu", access_budget=0.1).solutions
     assert len(searches) == 1 and len(server.problems) > 4
@@ -103,7 +97,7 @@ def test_a_cache_that_cannot_be_written_is_only_a_warning(monkeypatch, tmp_path)
 @pytest.mark.parametrize(("size", "message"), [(12, "does not fit"), (8, "No embedding was found in 0.05 s")])
 def test_no_embedding(server, size, message):
     run = solve(queens(size), sampler="qpu", embed_time=0.05)
-    assert message in str(run.error) and "--sampler decompose" in str(run.error)
+    assert message in str(run.error) and "--sampler decompose --sub-sampler qpu" in str(run.error)
     assert ("--embed-time" in str(run.error)) == (size == 8)
     assert not server.problems and not run.solutions
 

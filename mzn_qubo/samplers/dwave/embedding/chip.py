@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,7 @@ class Chip:
         return len(self.graph)
 
 
+@cache
 def ideal_chip(topology: str) -> Chip:
     """The full-size chip with nothing broken. Real ones are subgraphs of it."""
     if topology not in TOPOLOGIES:

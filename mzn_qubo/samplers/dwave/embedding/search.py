@@ -20,7 +20,7 @@ OVERRUN = 0.5
 def find_chains(shape: Shape, chip: Chip, seconds: float, seed: int, halted: Callable[[], bool]) -> Chains | None:
     """The embedding with the shortest chains that turns up in the time, if any does."""
     with closing(Worker("the search for an embedding")) as worker:
-        clique = worker.call(halted, _clique, shape.bits, chip.graph, seed)
+        clique = worker.call(halted, clique_chains, shape.bits, chip.graph, seed)
         if clique and len(shape.rows) >= DENSE * shape.bits * (shape.bits - 1) / 2:
             return clique
         deadline = time.monotonic() + seconds + OVERRUN
@@ -43,7 +43,7 @@ def size(chains: Chains) -> int:
     return sum(map(len, chains.values()))
 
 
-def _clique(bits: int, graph: Any, seed: int) -> Chains:
+def clique_chains(bits: int, graph: Any, seed: int) -> Chains:
     from minorminer import busclique
 
     # Each chain of a clique must touch all the others, which rules out most sizes at once.

@@ -1,0 +1,142 @@
+"""What the QPU and its simulation share, and what only the simulation does."""
+
+import itertools
+from contextlib import closing
+
+import dwave.graphs
+import numpy as np
+import pytest
+from dwave.cloud.solver import StructuredSolver
+
+from mzn_qubo.errors import QuboError
+from mzn_qubo.monitor import Monitor
+from mzn_qubo.options import from_mapping
+from mzn_qubo.qubo.matrix.sparse import Matrix
+from mzn_qubo.samplers import open_backend
+from mzn_qubo.samplers.dwave.embedding.chip import Chip
+from mzn_qubo.samplers.dwave.embedding.cliques import Cliques
+from mzn_qubo.samplers.dwave.embedding.placement import Placement
+from tests.samplers.dwave import standin
+from tests.samplers.models import queens, solve
+
+
+def random_matrix(seed, bits, density=1.0, scale=1.0):
+    random = np.random.default_rng(seed)
+    rows, columns = (ends.astype(np.int32) for ends in np.triu_indices(bits, 1))
+    kept = random.random(len(rows)) < density
+    linear, quadratic = (scale * random.choice([-3, -2, -1, 1, 2, 3], count) for count in (bits, kept.sum()))
+    return Matrix(linear, rows[kept], columns[kept], quadratic, 0.0)
+
+
+def least_energy(matrix):
+    return matrix.energies(list(itertools.product((0, 1), repeat=matrix.bits))).min()
+
+
+def for_parts(name, bits, **options):
+    backend = open_backend(name, from_mapping(options), Monitor())
+    backend.prepare_parts(bits)
+    return closing(backend)
+
+
+@pytest.mark.parametrize("graph", [dwave.graphs.pegasus_graph(6), dwave.graphs.zephyr_graph(3)], ids=["P6", "Z3"])
+@pytest.mark.parametrize("density", [0, 0.1, 1])
+def test_a_trimmed_clique_keeps_the_energies_and_its_chains_whole(graph, density):
+    import networkx
+
+    (clique,) = Cliques(Chip("small", graph), 36, lambda search, *given: search(*given)).take(36, 1)
+    matrix = random_matrix(1, 30, density)
+    placement = clique.trimmed(matrix)
+    assert len(placement.qubits) < clique.lengths[:30].sum() or density == 1
+    for bit in range(30):
+        assert networkx.is_connected(graph.subgraph(placement.qubits[placement.owners == bit].tolist()))
+    problem = placement.embed(matrix, 5.0)
+    assert all(graph.has_edge(*pair) for pair in problem.qubits[problem.couplers].tolist())
+    reads = np.random.default_rng(0).integers(2, size=(20, 30), dtype=np.int8)
+    physical = problem.to_bqm().energies((placement.spins(reads), range(len(problem.qubits))))
+    assert np.ptp(physical - matrix.energies(reads)) < 1e-9
+
+
+def test_chains_vote():
+    placement = Placement(np.arange(6), np.array([0, 0, 0, 1, 1, 2]), np.zeros((0, 2), int))
+    reads, broken = placement.unembed(np.array([[-1, 1, 1, 1, -1, -1], [-1, -1, -1, -1, -1, 1]]))
+    assert (reads.tolist(), broken) == ([[1, 1, 0], [0, 0, 1]], 2)
+
+
+@pytest.mark.parametrize("name", ["chip", "qpu"])
+def test_parts_share_a_call_and_each_is_scaled_by_itself(name):
+    parts = [random_matrix(seed, 8 - seed, scale=1000.0**seed) for seed in range(3)]
+    with for_parts(name, 8) as backend:
+        for call in (1, 2):
+            drawn = backend.draw_parts(parts, 1.0)
+            assert [part.energies(reads).min() for part, reads in zip(parts, drawn, strict=True)] == list(
+                map(least_energy, parts)
+            )
+            assert backend.monitor.statistics["problems"] == call
+
+
+def test_parts_beyond_the_capacity_take_another_call_within_the_budget(server):
+    with for_parts("qpu", 12, access_budget=0.05, reads=20) as backend:
+        capacity = backend.capacity(12)
+        drawn = backend.draw_parts([random_matrix(0, 12)] * (3 * capacity), 1.0)
+    assert capacity > 1 and len(server.problems) == 2 and "--access-budget" in backend.spent
+    assert [len(reads) for reads in drawn] == [20] * 2 * capacity + [0] * capacity
+    assert set(server.problems[0].bqm.variables) == set(server.problems[1].bqm.variables)
+
+
+@pytest.mark.parametrize("reverses", [True, False])
+def test_a_start_is_annealed_in_reverse_where_the_solver_can(server, reverses):
+    server.solvers["pegasus"] = standin.qpu("pegasus", reverses=reverses)
+    with for_parts("qpu", 8, annealing_time=30) as backend:
+        backend.draw_parts([random_matrix(0, 8)] * 2, 1.0, [np.ones((1, 8), np.int8), np.zeros((1, 8), np.int8)])
+    (problem,) = server.problems
+    assert backend.reverses == ("initial_state" in problem.params) == reverses
+    if reverses:
+        assert problem.params["anneal_schedule"] == [[0, 1], [10, 0.45], [20, 0.45], [30, 1]]
+        assert {problem.params["initial_state"][qubit] for qubit in problem.bqm.variables} == {-1, 1}
+
+
+def test_the_simulation_stays_near_a_start_and_takes_150_bits():
+    part = random_matrix(0, 150)
+    with for_parts("chip", 150, reads=5) as backend:
+        assert backend.capacity(150) == 2
+        (forward,) = backend.draw_parts([part], 1.0)
+        (reverse,) = backend.draw_parts([part], 1.0, [forward[:1]])
+    assert 0 < (reverse != forward[0]).mean() < (forward[1:] != forward[0]).mean() / 2
+
+
+def test_parts_too_large_for_the_chip():
+    with pytest.raises(QuboError, match="lower --sub-size"):
+        for_parts("chip", 200)
+
+
+def test_noise_is_seeded_and_hides_what_is_finer():
+    fine = Matrix(np.array([1000.0, *[1.0] * 11]), np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0), 0.0)
+
+    def shares_of_ones(**options):
+        with for_parts("chip", 12, **options) as backend:
+            return backend.draw_parts([fine], 1.0)[0][:, 1:].mean(axis=0)
+
+    noisy = shares_of_ones(sampler_params="noise=0.2")
+    assert (noisy == shares_of_ones(sampler_params="noise=0.2")).all()
+    assert np.ptp(noisy) > 0.6 > 0.3 > np.ptp(shares_of_ones(sampler_params="noise=0"))
+
+
+@pytest.mark.parametrize("qubits", [1, 30, 700, 5000])
+def test_the_simulated_access_time_is_oceans_estimate(server, qubits):
+    estimate = StructuredSolver(None, server.solvers["pegasus"]).estimate_qpu_access_time
+    with for_parts("chip", 1, annealing_time=50) as backend:
+        assert 1e6 * backend.cost(qubits, 80, False) == pytest.approx(estimate(qubits, 80, 50), rel=0.01)
+
+
+def test_the_simulation_says_what_it_is_and_contacts_nothing(server):
+    run = solve(queens(5), sampler="chip", sampler_params="topology=zephyr")
+    figures = run.statistics
+    assert run.solutions and not server.requests
+    assert (figures["dwaveSolver"], figures["problems"], figures["reads"]) == ("simulated Zephyr Z12", 1, 100)
+    assert figures["rawValidReads"] > 0 and figures["chainBreakFraction"] < 0.2
+    assert figures["simulatedAccessTime"] > 0.015 and "accessTime" not in figures
+
+
+@pytest.mark.parametrize(("given", "message"), [("noise=-1", "takes 0 to 1"), ("topology=ring", "pegasus or zephyr")])
+def test_bad_parameters_of_the_simulation(given, message):
+    assert message in str(solve(queens(4), sampler="chip", sampler_params=given).error)
