@@ -26,6 +26,7 @@ from mzn_qubo.presolve.recognise.columns import join_columns
 from mzn_qubo.presolve.recognise.diagonals import clear_diagonals
 from mzn_qubo.presolve.recognise.disjunctions import join_big_m_pairs, join_clauses
 from mzn_qubo.presolve.recognise.one_hot import gather_one_hots
+from mzn_qubo.presolve.reduce.divisors import divide_terms
 from mzn_qubo.presolve.reduce.dominance import fix_unmentioned, push_variables
 from mzn_qubo.presolve.reduce.inlining import inline
 from mzn_qubo.presolve.reduce.parallel import merge_parallel
@@ -69,6 +70,7 @@ def tabulate(space: Workspace) -> None:
 PASSES: tuple[Pass, ...] = (
     flatten,
     merge_parallel,
+    divide_terms,
     open_clauses,
     spell_out,
     # Structure that the model spelled out. This needs the linear forms that folding would turn into tables.
