@@ -9,11 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mzn_qubo.program import Function, Lookup, Origin, Product, Var
-from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo import gadgets
+from mzn_qubo.qubo.algebra.form import ONE, Form
 from mzn_qubo.qubo.algebra.penalty import Penalty
-from mzn_qubo.qubo.algebra.terms import Times, affine
+from mzn_qubo.qubo.algebra.terms import Parabola, Term, Times, affine
 from mzn_qubo.qubo.image import inputs, tabulate
 from mzn_qubo.qubo.penalties.circuit import Tour
+from mzn_qubo.qubo.polynomials import Monomials, Quadratic, reduced
 from mzn_qubo.qubo.registers import cells
 from mzn_qubo.qubo.registers.choice import Basis
 from mzn_qubo.qubo.registers.scope import Scope
@@ -53,6 +55,9 @@ class Objective:
                 linear.append((scale, scope.form(variable)))
         for scale, function in reversed(usage.costs):
             self._function(scale, function)
+        for scale, variable, quadratic in usage.quadratic_costs:
+            self._quadratic(variable, Quadratic(*(scale * part for part in quadratic)))
+        self._monomials(usage.monomial_costs)
         for basis, costs in self._by_state.items():
             self._add(cells.unary(basis, costs.tolist()), int(costs.min()), int(costs.max()))
         for variable, costs in self._by_successor.items():
@@ -113,12 +118,45 @@ class Objective:
         first, second = scope.native(left), scope.native(right)
         if first and second and first.basis is second.basis:
             self._on_states(first.basis, _scaled(scale, first.values * second.values))
+        elif left == right:
+            self._quadratic(left, Quadratic(2 * scale, 0, 0))
         elif first and second and first.basis.size * second.basis.size <= _PRODUCT_CELLS:
             sign, size = (1 if scale > 0 else -1), abs(scale)
             grid = scope.grid((Product, sign), first, second, lambda: sign * np.outer(first.values, second.values))
             self._add(grid.between(first.basis, second.basis, size), size * grid.low, size * grid.high)
         else:
-            a, b = scale * scope.form(left), scope.form(right)
-            low = min(x * y for x in (a.floor, a.ceiling) for y in (b.floor, b.ceiling))
-            high = max(x * y for x in (a.low, a.high) for y in (b.low, b.high))
-            self._add(cells.Guarded([Times(a, b)], []), max(low, 0) if left == right and scale > 0 else low, high)
+            self._times(scale * scope.form(left), scope.form(right))
+
+    def _times(self, left: Form, right: Form) -> None:
+        low = min(x * y for x in (left.floor, left.ceiling) for y in (right.floor, right.ceiling))
+        high = max(x * y for x in (left.low, left.high) for y in (right.low, right.high))
+        self._add(cells.Guarded([Times(left, right)], []), low, high)
+
+    def _quadratic(self, variable: Var, quadratic: Quadratic) -> None:
+        square, linear, constant = quadratic
+
+        def at(value: int) -> int:
+            return (square * value + linear) * value // 2 + constant
+
+        def extremes(low: int, high: int) -> list[int]:
+            vertex = -linear // (2 * square) if square else low
+            return [at(min(max(value, low), high)) for value in (low, high, vertex, vertex + 1)]
+
+        if choice := self._scope.native(variable):
+            self._on_states(choice.basis, np.array([at(value) for value in choice.values.tolist()], dtype=object))
+            return
+        form = self._scope.form(variable)
+        terms: list[Term] = [Parabola(form, square, linear), affine(Form({}, constant))]
+        self._add(cells.Guarded(terms, []), min(extremes(form.floor, form.ceiling)), max(extremes(form.low, form.high)))
+
+    def _monomials(self, monomials: Monomials) -> None:
+        """Each shared pair is an ancilla, which a penalty of its own ties to its two factors."""
+        scope = self._scope
+        factors, quadratic = reduced(monomials)
+        flags = {v: scope.choice(v).flag(scope.domains[v].high) for monomial in monomials for v in monomial}
+        for name, (left, right) in factors.items():
+            tie = scope.shared["objective", name] = Penalty(scope.layout, Origin("shared product"), self.sum.subject)
+            flags[name] = gadgets.conjunction(tie, flags[left], flags[right])
+        for monomial, coefficient in quadratic.items():
+            first, second, *_ = (*(flags[flag] for flag in sorted(monomial)), ONE, ONE)
+            self._times(coefficient * first, second)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -37,6 +37,7 @@ class Layout:
     work: int = 0
     squares: int = 0  # The sum, over the squared sums, of the greatest number in each one's expansion.
     row_of: dict[int, int] = field(default_factory=dict)  # For each bit of a one-hot row, the row's first bit.
+    conjunctions: dict[Hashable, Form] = field(default_factory=dict)  # By the keys of their two factors.
 
     def place(self, run: Run) -> int:
         """Append a run, and return its first bit."""

@@ -31,9 +31,19 @@ def selector(penalty: Penalty, count: int, rule: Rule) -> list[Form]:
 
 
 def conjunction(penalty: Penalty, left: Form, right: Form, result: Form | None = None) -> Form:
-    """result = left AND right. For bits, triangle(x + y - 2z) is Rosenberg's xy - 2z(x + y) + 3z."""
+    """result = left AND right. For bits, triangle(x + y - 2z) is Rosenberg's xy - 2z(x + y) + 3z.
+
+    A conjunction that any penalty has made already is used again.
+    """
+    known, key = penalty.layout.conjunctions, frozenset((left.key, right.key))
     if result is None:
+        if key in known:
+            return known[key]
         result = integer(penalty, 0, 1, lambda bits: left.at(bits) * right.at(bits), "product")
+    known.setdefault(key, result)
+    if all(len(form) == 1 and (form.floor, form.ceiling) == (0, 1) for form in (left, right, result)):
+        [x], [y], [z] = left.coefficients, right.coefficients, result.coefficients
+        penalty.gates.append((x, y, z))
     penalty.add(triangle(left + right - 2 * result))
     return result
 
@@ -95,14 +105,15 @@ def multiply(penalty: Penalty, left: Form, right: Form) -> Form:
     elif len(left) and len(right):
         left, right = _compact(penalty, left), _compact(penalty, right)
     parts = [(right.constant, left), (left.constant, right - right.constant)]
-    products: dict[frozenset[int], Form] = {}
+    row_of = penalty.layout.row_of
     for first, a in left.coefficients.items():
         for second, b in right.coefficients.items():
-            pair = frozenset((first, second))
-            if pair not in products:
-                bit = Form({first: 1})
-                products[pair] = bit if first == second else conjunction(penalty, bit, Form({second: 1}))
-            parts.append((a * b, products[pair]))
+            if first == second:
+                parts.append((a * b, Form({first: 1})))
+            elif row_of.get(first, first) != row_of.get(
+                second, second
+            ):  # Two bits of a one-hot row are never both set.
+                parts.append((a * b, conjunction(penalty, Form({first: 1}), Form({second: 1}))))
     return Form.weighted(parts).bounded(min(corners), max(corners))
 
 

@@ -48,8 +48,10 @@ def quotient(scope: Scope, penalty: Penalty, function: Quotient, target: Form | 
         for sign, form, least in zip(signs, forms, (0, 1), strict=True)
     )
     low, high = dividend.low // divisor.high, dividend.high // divisor.low
-    size = gadgets.integer(penalty, low, high, lambda bits: dividend.at(bits) // divisor.at(bits))
+    size = target if forms[0].low >= 0 and forms[1].low > 0 else None
+    if size is None:
+        size = gadgets.integer(penalty, low, high, lambda bits: dividend.at(bits) // divisor.at(bits))
     remainder = dividend - gadgets.multiply(penalty, size, divisor)
     gadgets.within(penalty, remainder, 0, divisor.high - 1)
     gadgets.at_most_zero(penalty, remainder.bounded(0, divisor.high - 1) - divisor + 1)
-    return gadgets.multiply(penalty, gadgets.multiply(penalty, *signs), size)
+    return size if size is target else gadgets.multiply(penalty, gadgets.multiply(penalty, *signs), size)

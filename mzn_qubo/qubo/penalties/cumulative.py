@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import combinations
 
 from mzn_qubo.program import Cumulative, Var
 from mzn_qubo.qubo import gadgets
@@ -12,13 +13,46 @@ from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
 
+Task = tuple[Var, Var, Var]
+"""A start, a duration and a demand."""
+
 
 @penalises(Cumulative)
 def cumulative(scope: Scope, penalty: Penalty, relation: Cumulative) -> None:
-    """The sum of (load + slack - capacity)^2, over the instants at which the load could be too great."""
-    penalty.energy = LINEAR
     tasks = list(zip(relation.starts, relation.durations, relation.demands, strict=True))
     tasks = [task for task in tasks if scope.domains[task[1]].high and scope.domains[task[2]].high]
+    penalty.energy = LINEAR
+    write = _at_each_instant if scope.usage.by_instant(relation) else _at_each_start
+    write(scope, penalty, tasks, scope.form(relation.capacity))
+
+
+def _at_each_start(scope: Scope, penalty: Penalty, tasks: list[Task], capacity: Form) -> None:
+    """The load rises only where a task starts, so it is bounded there: three comparisons for each pair of tasks.
+
+    Tasks that start together are taken in the order of the list, and the last of them counts the others.
+    """
+    penalty.split = True
+    scope.layout.foresee(len(tasks) ** 2 * 100, penalty.subject)
+    starts, durations, demands = ([scope.form(task[part]) for task in tasks] for part in range(3))
+    loads = [
+        [gadgets.multiply(penalty, gadgets.positive(penalty, duration), demand)]
+        for duration, demand in zip(durations, demands, strict=True)
+    ]
+    for i, j in combinations(range(len(tasks)), 2):
+        j_first = gadgets.positive(penalty, starts[i] - starts[j])
+        for early, late, begun in ((i, j, 1 - j_first), (j, i, j_first)):
+            if begun.high <= 0:
+                continue
+            ended = gadgets.positive(penalty, starts[late] - starts[early] - durations[early] + 1)
+            # A task that takes time has begun if it has ended.
+            running = begun - ended if durations[early].low else gadgets.conjunction(penalty, begun, 1 - ended)
+            loads[late].append(gadgets.multiply(penalty, running.bounded(0, 1), demands[early]))
+    for load in loads:
+        gadgets.at_most_zero(penalty, Form.total(load) - capacity)
+
+
+def _at_each_instant(scope: Scope, penalty: Penalty, tasks: list[Task], capacity: Form) -> None:
+    """The sum of (load + slack - capacity)^2, over the instants at which the load could be too great."""
     size = sum(scope.domains[start].size * scope.domains[duration].high for start, duration, _ in tasks)
     scope.layout.foresee(size, penalty.subject)
     scope.layout.spend(
@@ -28,7 +62,6 @@ def cumulative(scope: Scope, penalty: Penalty, relation: Cumulative) -> None:
     for start, duration, demand in tasks:
         for instant, flag in _running(scope, penalty, start, duration):
             running[instant].append((flag, scope.form(demand)))
-    capacity = scope.form(relation.capacity)
     for instant in sorted(running):
         if sum(demand.high for _, demand in running[instant]) > capacity.low:
             load = Form.total(gadgets.multiply(penalty, flag, demand) for flag, demand in running[instant])

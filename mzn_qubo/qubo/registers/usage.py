@@ -28,12 +28,14 @@ from mzn_qubo.program import (
     Var,
 )
 from mzn_qubo.qubo.image import fits, inputs
+from mzn_qubo.qubo.polynomials import Monomials, Quadratic, as_monomials, as_quadratic
 
 FEW_VALUES = 64
 """Up to this, a variable that must differ from others is one-hot whatever the count of bits: it anneals better."""
 
 _FOLDED_CELLS = {0: 1, 1: FEW_VALUES, 2: 1024}  # By the number of variables.
 _SETTLING_ROUNDS = 4
+_INSTANTS_ADVANTAGE = 8  # How many times more bits a resource may take instant by instant, as that anneals better.
 
 
 class Usage:
@@ -47,6 +49,8 @@ class Usage:
         self.folded: set[Var] = set()  # Defined, and read by nothing but the objective: they get no form.
         self.linear_costs: dict[Var, int] = defaultdict(int)
         self.costs: list[tuple[int, Function]] = []  # The rest of the objective: multiples of functions.
+        self.quadratic_costs: list[tuple[int, Var, Quadratic]] = []  # Multiples of parabolas in one variable.
+        self.monomial_costs: Monomials = defaultdict(int)
         self.constant_cost = 0
         # The ancillas that indicators would save, and whether tests of order are all that want them.
         self._savings: dict[Var, float] = defaultdict(float)
@@ -54,6 +58,7 @@ class Usage:
         self._wanted_alone: set[Var] = set()  # Read by a cost or a constraint over that one variable.
         self._pairs: list[tuple[Collection[Var], bool]] = []  # Constraints that need no slack as tables.
         self._spend = spend
+        self._functions = {definition.target: definition.function for definition in program.definitions()}
 
         if program.objective is not None:
             self._charge(1, program.objective)
@@ -92,6 +97,14 @@ class Usage:
         sizes = [self.domains[variable].size for variable in relation.variables]
         pairwise = len(sizes) * (len(sizes) - 1) // 2 * (max(sizes, default=0).bit_length() + 2)
         return sum(sizes) <= max(FEW_VALUES * len(sizes), pairwise)
+
+    def by_instant(self, relation: Cumulative) -> bool:
+        """Whether to bound the load at every instant, and not only at the start of each task."""
+        starts = [self.domains[start] for start in relation.starts]
+        horizon = max((start.high for start in starts), default=0) - min((start.low for start in starts), default=0)
+        instants = sum(start.size for start in starts) + horizon * self.domains[relation.capacity].high.bit_length()
+        pairs = 3 * len(starts) * (len(starts) - 1) // 2 * (horizon.bit_length() + 1)
+        return instants <= max(pairs, FEW_VALUES) * (1 if self.compact else _INSTANTS_ADVANTAGE)
 
     def _log(self, variable: Var) -> int:
         return (self.domains[variable].high - self.domains[variable].low).bit_length()
@@ -170,7 +183,7 @@ class Usage:
     def _fold(self, definition: Definition, variables: list[Var]) -> bool:
         """Move a definition that only the objective reads into it, if its function is quadratic there."""
         function, scale = definition.function, self.linear_costs.get(definition.target, 0)
-        if not scale:
+        if not scale or self._fold_polynomial(definition, scale):
             return True
         if not isinstance(function, Product):
             cells = prod(self.domains[variable].size for variable in variables)
@@ -180,6 +193,24 @@ class Usage:
         alone = len(variables) == 1 and not isinstance(function, Product)
         (self._wanted_alone if alone else self.needed).update(variables)
         self.costs.append((self.linear_costs.pop(definition.target), function))
+        return True
+
+    def _fold_polynomial(self, definition: Definition, scale: int) -> bool:
+        """Multiply out the square of a computed or a wide value, or a function of a few flags."""
+        target, function = definition.target, definition.function
+        first = function.variables[0] if function.variables else target
+        costly = self.compact or first in self._functions or self.domains[first].size > FEW_VALUES
+        if costly and (quadratic := as_quadratic(function, self.domains)):
+            self.needed.add(first)
+            self.quadratic_costs.append((scale, first, quadratic))
+        elif (monomials := as_monomials(target, self._functions, self.domains, self.needed)) is not None:
+            for flags, coefficient in monomials.items():
+                self.needed.update(flags)
+                self._want(flags)
+                self.monomial_costs[flags] += scale * coefficient
+        else:
+            return False
+        del self.linear_costs[target]
         return True
 
     def _linear(self, relation: Linear) -> None:
@@ -217,7 +248,8 @@ class Usage:
 
     def _cumulative(self, relation: Cumulative) -> None:
         self.needed.update(relation.variables)
-        self._want(relation.starts)
+        if self.by_instant(relation):
+            self._want(relation.starts)
 
 
 def _evenly_spaced(values: list[int]) -> bool:

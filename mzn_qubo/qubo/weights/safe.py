@@ -1,7 +1,7 @@
 """Safe weights: if the program has a solution, every ground state decodes to an optimal one.
 
 Penalties are integers, never negative, and all zero exactly at the solutions. Each gets the least
-weight that one of four arguments proves. The three local ones show that a state which breaks the
+weight that one of five arguments proves. The four local ones show that a state which breaks the
 penalty has a neighbour of lower energy *at which no other penalty is greater*, whatever the other
 weights are. So they can be mixed, and a ground state breaks only penalties of the first kind.
 
@@ -17,6 +17,8 @@ weights are. So they can be mixed, and a ground state breaks only penalties of t
    each other row, and saves the weight, or twice the weight in a permutation: c + 1 or c / 2 + 1 will do.
 4. **Flip.** Take a one-hot row that nothing reads but the objective, with terms of any sign. Clearing any bit
    of an overfull row saves the weight, as does setting the cheapest of an empty one. If those cost c, c + 1 will do.
+5. **Repair.** Take a bit z = x AND y that nothing reads but the objective and more bits of this kind. If it is wrong,
+   flipping it and setting right all that follow from it saves the weight. If these flips cost c, c + 1 will do.
 """
 
 from __future__ import annotations
@@ -46,6 +48,8 @@ def safe_weights(assembly: Assembly, expansion: Expansion) -> Floats:
     for place, penalty in enumerate(assembly.weighted):
         if penalty.monotone and penalty.excess is not None:
             weights[place] = min(weights[place], _dearest_retreat(penalty.excess, costs) + 1)
+    for place, weight in _repair_weights(assembly, expansion):
+        weights[place] = min(weights[place], weight)
     for owners, weight in _assignment_weights(assembly, expansion):
         if weight <= weights[owners].min():
             weights[owners] = weight
@@ -96,6 +100,21 @@ def _dearest_retreat(excess: Form, costs: list[float]) -> float:
         if reach > 0:
             return costs[bit]
     return 0
+
+
+def _repair_weights(assembly: Assembly, expansion: Expansion) -> Iterator[tuple[int, float]]:
+    only_gates = np.array([len(penalty.gates) == len(penalty.terms) > 0 for penalty in assembly.weighted], dtype=bool)
+    if not only_gates.any():
+        return
+    terms, places = expansion.penalties, np.flatnonzero(only_gates).tolist()
+    costs, others = np.maximum(*_flip_costs(expansion)), ~only_gates[terms.owners]
+    costs[terms.rows[others]] = costs[terms.columns[others]] = np.inf
+    gates = sorted((gate for place in places for gate in assembly.weighted[place].gates), key=lambda gate: -gate[2])
+    for x, y, z in gates:  # A result comes after its factors, so its own cost is complete by now.
+        costs[x] += costs[z]
+        costs[y] += costs[z]
+    for place in places:
+        yield place, max(costs[z] for _, _, z in assembly.weighted[place].gates) + 1
 
 
 @dataclass(frozen=True)
