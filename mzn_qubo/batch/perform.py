@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import yaml
 
-from mzn_qubo.batch import fork_server
 from mzn_qubo.batch.processes import Supervisor, python_command
+from mzn_qubo.batch.relay import relay
 from mzn_qubo.batch.runs import OUR_SOLVER, Ending, Run
 from mzn_qubo.batch.stream import read_ending
 from mzn_qubo.errors import QuboError
@@ -52,7 +52,7 @@ def _command(run: Run, paths: Sequence[Path], scratch: Path) -> list[str]:
         settings = json.dumps({**run.options, "seed": run.seed, "time_limit": milliseconds})
         return [*python_command("mzn_qubo.batch.direct"), str(paths[0]), settings]
     if run.solver == OUR_SOLVER:
-        solver = ["--solver", str(driver.write_configuration(scratch, executable=fork_server.relay(scratch)))]
+        solver = ["--solver", str(driver.write_configuration(scratch, executable=relay(scratch)))]
         if run.options:
             config = scratch / "options.yaml"
             config.write_text(yaml.safe_dump(dict(run.options)), encoding="utf-8")

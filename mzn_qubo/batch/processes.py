@@ -64,7 +64,7 @@ class Supervisor:
             self._end(process)
 
     def execute_in_fork(self, command: Sequence[str], directory: Path, scratch: Path, seconds: float) -> Exit:
-        """The same, for a command that runs `fork_server.relay(scratch)`."""
+        """The same, for a command that runs `relay(scratch)`."""
         server = self._take_server()
         for name in ("stdout", "stderr"):
             (scratch / name).touch()
@@ -91,7 +91,7 @@ class Supervisor:
             self._dismiss(server)
         ours, theirs = socket.socketpair()
         with theirs:
-            command = [*python_command("mzn_qubo.batch.fork_server"), str(theirs.fileno())]
+            command = [*python_command("mzn_qubo.cli.fork_server"), str(theirs.fileno())]
             quiet = subprocess.DEVNULL
             process = self._start(command, self.scratch, stdout=quiet, stderr=quiet, pass_fds=[theirs.fileno()])
         server = _ForkServer(process, ours)

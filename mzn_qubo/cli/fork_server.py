@@ -1,7 +1,7 @@
-"""A process that has imported the solver once, and forks a copy of it for each run.
+"""The executable behind a batch: it imports `fzn-qubo` once, and forks a copy of it for each run.
 
 Starting Python and NumPy is most of a tiny run. MiniZinc still drives the run: what it starts as the solver
-is a shell script, which hands its arguments to the copy and relays the copy's output, through named pipes.
+is the script in `batch.relay`, which connects it to the copy.
 """
 
 from __future__ import annotations
@@ -30,25 +30,6 @@ _PRELOADED = (
     "qubo.assembly",
     "files.yamlfile",
 )
-
-_RELAY = r"""
-cd "${0%/*}" || exit
-printf '%s\0' "$@" > arguments.pipe
-cat errors.pipe >&2 &
-cat output.pipe
-wait
-[ -s status ] || { echo "fzn-qubo was killed." >&2; exit 1; }
-read -r status < status
-exit "$status"
-"""
-
-
-def relay(scratch: Path) -> list[str]:
-    """What MiniZinc must run as the solver, in a run that has this scratch folder."""
-    for name in ("arguments", "output", "errors"):
-        os.mkfifo(scratch / f"{name}.pipe")
-    (scratch / "fzn-qubo").write_text(_RELAY)
-    return ["/bin/sh", str(scratch / "fzn-qubo")]
 
 
 def main() -> None:
