@@ -2,12 +2,24 @@
 
 from __future__ import annotations
 
-from mzn_qubo.presolve.core import linear, magnitude, tables
+from mzn_qubo.presolve.core import magnitude
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Dag, Workspace
 from mzn_qubo.presolve.reduce.propagation import settle
-from mzn_qubo.presolve.rules.images import image
-from mzn_qubo.program import Circuit, Definition, Domain, Forbid, Linear, Lookup, Origin, Program, Relation, Sum, Var
+from mzn_qubo.program import (
+    Circuit,
+    Definition,
+    Domain,
+    Forbid,
+    Linear,
+    Lookup,
+    Origin,
+    Program,
+    Relation,
+    Sum,
+    Table,
+    Var,
+)
 
 
 def normal_form(space: Workspace) -> Program:
@@ -36,7 +48,7 @@ def normal_form(space: Workspace) -> Program:
     for slot, relation in space.constraints(dag):
         origin = space.origins[slot]
         if isinstance(relation, Definition):
-            fresh = space.variable(image(space, relation.function))
+            fresh = space.variable(relation.function.image(space))
             definitions[Definition(fresh, relation.function)] = origin
             constraints[_equal(space, fresh, relation.target)] = origin._replace(defines=None)
         elif not isinstance(relation, Circuit):
@@ -44,7 +56,7 @@ def normal_form(space: Workspace) -> Program:
 
     for definition in reversed(space.program.substitutions):
         if not (domain := space.domains[definition.target]).bounded:
-            space.assign(definition.target, image(space, definition.function) & domain or domain)
+            space.assign(definition.target, definition.function.image(space) & domain or domain)
     program = space.program
     program.relations, program.objective = definitions | constraints, space.objective
     magnitude.check_magnitudes(program, magnitude.sizes(space))
@@ -52,7 +64,7 @@ def normal_form(space: Workspace) -> Program:
 
 
 def _equal(space: Workspace, first: Var, second: Var) -> Linear:
-    return linear.canonical(space, Linear((1, -1), (first, second), "==", 0))
+    return Linear((1, -1), (first, second), "==", 0).canonical(space)
 
 
 def _split_lookups(space: Workspace, dag: Dag) -> bool:
@@ -62,9 +74,9 @@ def _split_lookups(space: Workspace, dag: Dag) -> bool:
         function = space.function(slot)
         if type(function) is not Lookup:
             continue
-        values, domain = image(space, function), space.domains[target]
+        values, domain = function.image(space), space.domains[target]
         if values is not domain and not space.cached(Domain.__le__, values, domain):
-            nearest, distance = space.cached(tables.split, function.table, space.domains[target])
+            nearest, distance = space.cached(Table.split, function.table, space.domains[target])
             space.replace(slot, Definition(target, Lookup(function.variables, nearest)))
             space.add(Forbid(function.variables, distance), space.origins[slot])
             changed = True

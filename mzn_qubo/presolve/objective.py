@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from mzn_qubo.presolve.core import linear
-from mzn_qubo.presolve.core.store import Store
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.narrowing import narrow, narrow_all
-from mzn_qubo.program import Infeasible, Linear, Maximum, Minimum, Origin, Program, Sum
+from mzn_qubo.program import Infeasible, Linear, Maximum, Minimum, Origin, Program, Store, Sum
 
 SHAVING = 100_000
 """Work that may go into raising the lower bound."""
@@ -20,7 +17,7 @@ def splits(program: Program) -> bool:
     """Whether the objective is the worst of several terms, so that a bound on it is a bound on each."""
     if program.objective is None or len(program.objective.variables) != 1:
         return False
-    ((coefficient, variable),) = linear.terms(program.objective)
+    ((coefficient, variable),) = program.objective.terms()
     worst = Maximum if coefficient > 0 else Minimum
     return any(d.target == variable and isinstance(d.function, worst) for d in program.definitions())
 
@@ -52,8 +49,8 @@ def objective_bounds(program: Program) -> tuple[int, int]:
 def _refuted(store: Store, slot: int, bound: Linear) -> bool:
     store.relations[slot] = bound
     try:
-        narrow(store, bound)
-        narrow_all(store, SHAVING // 2)
+        store.narrow(bound)
+        store.narrow_all(SHAVING // 2)
     except Infeasible:
         return True
     return False

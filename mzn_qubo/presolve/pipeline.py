@@ -9,7 +9,6 @@ from mzn_qubo.collector import collector_paused
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.presolve.core.magnitude import too_large
-from mzn_qubo.presolve.core.store import OutOfRangeError
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.define.case_splits import define_by_cases
 from mzn_qubo.presolve.define.channels import define_by_channels
@@ -38,6 +37,7 @@ from mzn_qubo.presolve.reduce.unused import remove_unused
 from mzn_qubo.presolve.tabulate.folding import fold
 from mzn_qubo.presolve.tabulate.grouping import group_terms
 from mzn_qubo.program import Infeasible, Origin, Program, Sum
+from mzn_qubo.program.store import OutOfRangeError
 
 Pass = Callable[[Workspace], None]
 

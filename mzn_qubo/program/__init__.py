@@ -1,34 +1,22 @@
 """Finite-domain integer variables and a few kinds of relation."""
 
 from mzn_qubo.program.domain import BOOLEAN, INFINITY, UNBOUNDED, Domain
-from mzn_qubo.program.functions import (
-    Compare,
-    Element,
-    Function,
-    Lookup,
-    Maximum,
-    Minimum,
-    Operator,
-    Product,
-    Quotient,
-    Sum,
-    Values,
-    Var,
-)
+from mzn_qubo.program.kinds.all_different import AllDifferent
+from mzn_qubo.program.kinds.any_of import AnyOf
+from mzn_qubo.program.kinds.arithmetic import Product, Quotient
+from mzn_qubo.program.kinds.circuit import Circuit
+from mzn_qubo.program.kinds.compare import Compare
+from mzn_qubo.program.kinds.cumulative import Cumulative
+from mzn_qubo.program.kinds.definition import Definition
+from mzn_qubo.program.kinds.element import Element
+from mzn_qubo.program.kinds.extremum import Maximum, Minimum
+from mzn_qubo.program.kinds.linear import Linear, Operator, Sum
+from mzn_qubo.program.kinds.lookup import Forbid, Lookup
+from mzn_qubo.program.kinds.rows import Nogoods, Tuples
 from mzn_qubo.program.problem import Problem, Rejection, Solution
-from mzn_qubo.program.program import Infeasible, Origin, Program
-from mzn_qubo.program.relations import (
-    AllDifferent,
-    AnyOf,
-    Circuit,
-    Cumulative,
-    Definition,
-    Forbid,
-    Linear,
-    Nogoods,
-    Relation,
-    Tuples,
-)
+from mzn_qubo.program.program import Origin, Program
+from mzn_qubo.program.relation import Expression, Function, Relation, Values
+from mzn_qubo.program.store import Infeasible, Store, Var
 from mzn_qubo.program.table import Table
 
 __all__ = [
@@ -43,6 +31,7 @@ __all__ = [
     "Definition",
     "Domain",
     "Element",
+    "Expression",
     "Forbid",
     "Function",
     "Infeasible",
@@ -60,6 +49,7 @@ __all__ = [
     "Rejection",
     "Relation",
     "Solution",
+    "Store",
     "Sum",
     "Table",
     "Tuples",

@@ -9,8 +9,17 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from mzn_qubo import limits
+
+Cells = NDArray[np.int64]
+
 INFINITY = 2**63
 """The bound of a variable that has none. Presolve leaves no such variable."""
+
+
+def largest(values: Cells) -> int:
+    """The greatest absolute value, and at least 1."""
+    return max(-int(values.min()), int(values.max()), 1)
 
 
 class Domain:
@@ -39,6 +48,20 @@ class Domain:
         return Domain.joining((value, value) for value in map(int, values))
 
     @staticmethod
+    def of_array(values: Cells) -> Domain:
+        ordered = np.sort(values, axis=None)
+        if not ordered.size:
+            return Domain(())
+        gaps = np.flatnonzero(ordered[1:] - 1 > ordered[:-1])
+        lows = [int(ordered[0]), *ordered[gaps + 1].tolist()]
+        highs = [*ordered[gaps].tolist(), int(ordered[-1])]
+        return Domain(tuple(zip(lows, highs, strict=True))) if gaps.size else Domain.between(lows[0], highs[0])
+
+    @staticmethod
+    def union(domains: Iterable[Domain]) -> Domain:
+        return Domain.joining(part for domain in set(domains) for part in domain.intervals)
+
+    @staticmethod
     def joining(intervals: Iterable[tuple[int, int]]) -> Domain:
         """The union of closed intervals given in any order."""
         merged: list[tuple[int, int]] = []
@@ -63,7 +86,7 @@ class Domain:
     def bounded(self) -> bool:
         return self.low > -INFINITY and self.high < INFINITY
 
-    def array(self) -> NDArray[np.int64]:
+    def array(self) -> Cells:
         """The values, in order."""
         parts = [np.arange(low, high + 1, dtype=np.int64) for low, high in self.intervals]
         return np.concatenate(parts) if parts else np.empty(0, np.int64)
@@ -89,6 +112,23 @@ class Domain:
             return value
         above = self.intervals[after][0]
         return below if value - below <= above - value else above
+
+    def clamped(self, values: Cells) -> Cells:
+        """`nearest` of each value."""
+        most = limits.MAGNITUDE
+        ends = np.array([[max(low, -most), min(high, most)] for low, high in self.intervals], np.int64)
+        inside: Cells = np.clip(values, ends[0, 0], ends[-1, 1])
+        if self.contiguous:
+            return inside
+        at = np.searchsorted(ends[:, 0], inside, side="right") - 1
+        below, above = ends[at, 1], ends[np.minimum(at + 1, len(ends) - 1), 0]
+        return np.where(inside <= below, inside, np.where(inside - below <= above - inside, below, above))
+
+    def shifted(self, sign: int, offset: int) -> Domain:
+        """sign * x + offset for each member x of a bounded domain, where the sign is 1 or -1."""
+        if sign > 0:
+            return Domain(tuple((low + offset, high + offset) for low, high in self.intervals))
+        return Domain(tuple((offset - high, offset - low) for low, high in reversed(self.intervals)))
 
     def within(self, low: int, high: int) -> Domain:
         if low <= self.low and self.high <= high:

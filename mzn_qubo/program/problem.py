@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from mzn_qubo.program.functions import Values
 from mzn_qubo.program.program import Origin, Program
+from mzn_qubo.program.relation import Values
 
 
 @dataclass(frozen=True)

@@ -6,16 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from mzn_qubo.program.domain import Domain
-from mzn_qubo.program.functions import Function, Sum, Values, Var
-from mzn_qubo.program.relations import Definition, Relation
-
-
-class Infeasible(Exception):
-    """The program has no solution. That proves the model has none only if nothing was approximated."""
-
-    def __init__(self, approximations: tuple[str, ...] = ()) -> None:
-        super().__init__("the model has no solution")
-        self.approximations = approximations
+from mzn_qubo.program.kinds.definition import Definition
+from mzn_qubo.program.kinds.linear import Sum
+from mzn_qubo.program.relation import Function, Relation, Values
+from mzn_qubo.program.store import Infeasible, Var
 
 
 class Origin(NamedTuple):

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import ClassVar
 from weakref import WeakValueDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mzn_qubo.program.domain import Domain
+from mzn_qubo.program.domain import Cells, Domain
+
+Axes = tuple[Domain, ...]
 
 
 class Table:
@@ -19,14 +21,14 @@ class Table:
     """
 
     __slots__ = ("__weakref__", "_restrictions", "axes", "cells", "high", "low")
-    _known: ClassVar[WeakValueDictionary[tuple[tuple[Domain, ...], bytes], Table]] = WeakValueDictionary()
+    _known: ClassVar[WeakValueDictionary[tuple[Axes, bytes], Table]] = WeakValueDictionary()
 
-    def __init__(self, axes: tuple[Domain, ...], cells: NDArray[np.int64]) -> None:
+    def __init__(self, axes: Axes, cells: Cells) -> None:
         self.axes = axes
         self.cells = cells
         self.low = int(cells.min()) if cells.size else 0
         self.high = int(cells.max()) if cells.size else 0
-        self._restrictions: dict[tuple[Domain, ...], Table] = {}
+        self._restrictions: dict[Axes, Table] = {}
 
     @classmethod
     def of(cls, axes: Sequence[Domain], cells: ArrayLike) -> Table:
@@ -37,17 +39,77 @@ class Table:
             table = cls._known[key] = cls(key[0], np.frombuffer(key[1], np.int64).reshape(shape))
         return table
 
+    @classmethod
+    def scattered(cls, axes: Sequence[Domain], points: Iterable[Cells], contents: ArrayLike, default: int) -> Table:
+        """`default` everywhere but at some points, which are given as an array of values for each axis."""
+        places = tuple(np.searchsorted(axis.array(), column) for axis, column in zip(axes, points, strict=True))
+        cells = np.full([axis.size for axis in axes], default, np.int64)
+        cells[places] = contents
+        return cls.of(axes, cells)
+
     def at(self, *values: int) -> int:
         return int(self.cells.item(*map(Domain.position, self.axes, values)))
 
-    def restricted(self, axes: tuple[Domain, ...]) -> Table:
+    def restricted(self, axes: Axes) -> Table:
         """The same table over subsets of its axes."""
         if axes == self.axes:
             return self
         if axes not in self._restrictions:
-            kept = (np.searchsorted(old.array(), new.array()) for old, new in zip(self.axes, axes, strict=True))
-            self._restrictions[axes] = Table.of(axes, self.cells[np.ix_(*kept)])
+            self._restrictions[axes] = Table.of(axes, self.cells_within(axes))
         return self._restrictions[axes]
+
+    def cells_within(self, axes: Axes) -> Cells:
+        """The cells of `restricted(axes)`, without keeping a table that may be needed only once."""
+        cells = self.cells
+        for dimension, (old, new) in enumerate(zip(self.axes, axes, strict=True)):
+            if new != old:
+                cells = cells.take(np.searchsorted(old.array(), new.array()), axis=dimension)
+        return cells
+
+    def image(self, axes: Axes | None = None) -> Domain:
+        """The contents of all the cells, or of those within some subsets of the axes."""
+        return Domain.of_array(self.cells_within(axes or self.axes))
+
+    def supports(self, axes: Axes, allowed: Domain) -> Axes:
+        """Of each of these subsets of the axes, the values that have a cell with an allowed content."""
+        cells = self.cells_within(axes)
+        good = cells == (allowed.low if allowed.fixed else allowed.clamped(cells))
+        kept = zip(axes, [good] if len(axes) == 1 else [good.any(axis=1), good.any(axis=0)], strict=True)
+        return tuple(axis if mask.all() else Domain.of_array(axis.array()[mask]) for axis, mask in kept)
+
+    def split(self, allowed: Domain) -> tuple[Table, Table]:
+        """The nearest allowed value to each cell, and the distance to it."""
+        nearest = allowed.clamped(self.cells)
+        return Table.of(self.axes, nearest), Table.of(self.axes, np.abs(self.cells - nearest))
+
+    def reduced(self, repeated: bool) -> tuple[Table, tuple[int, ...]]:
+        """Of two axes, drop one that makes no difference or has the same variable as the other. Says which stay."""
+        cells = self.cells
+        if repeated:
+            return Table.of(self.axes[:1], cells.diagonal()), (0,)
+        if (cells == cells[:, :1]).all():
+            return Table.of(self.axes[:1], cells[:, 0]), (0,)
+        if (cells == cells[:1]).all():
+            return Table.of(self.axes[1:], cells[0]), (1,)
+        return self, (0, 1)
+
+    def canonical(self) -> tuple[Table, bool]:
+        """This table or its transpose, chosen alike whichever is asked; and whether the two are equal."""
+        other = self.transposed()
+        chosen = min(self, other, key=lambda one: ([axis.intervals for axis in one.axes], one.cells.tobytes()))
+        return chosen, self is other
+
+    def affine(self) -> tuple[int, int] | None:
+        """The integers a and b, if a table of one axis is a * x + b."""
+        points, cells = self.axes[0].array().tolist(), self.cells.tolist()
+        slope = (cells[1] - cells[0]) // (points[1] - points[0])
+        offset = cells[0] - slope * points[0]
+        return (slope, offset) if all(slope * x + offset == y for x, y in zip(points, cells, strict=True)) else None
+
+    def diagonal(self) -> NDArray[np.bool_]:
+        """A mask of the cells at which the two axes have the same value."""
+        equal: NDArray[np.bool_] = self.axes[0].array()[:, None] == self.axes[1].array()
+        return equal
 
     def transposed(self) -> Table:
         return Table.of(self.axes[::-1], self.cells.T)

@@ -24,6 +24,7 @@ from mzn_qubo.program import (
     Origin,
     Program,
     Relation,
+    Store,
     Sum,
     Table,
     Tuples,
@@ -49,6 +50,7 @@ def extract(program: Program, describe: Callable[[Origin], str], formulation: st
 class _Extractor:
     def __init__(self, program: Program, describe: Callable[[Origin], str], formulation: str) -> None:
         self.program, self.domains, self.describe, self.formulation = program, program.domains, describe, formulation
+        self.store = Store.of(program.domains)
         self.free = program.free_variables()
         self.number = {variable: number for number, variable in enumerate(self.free)}
         self.definitions = {definition.target: definition for definition in program.definitions()}
@@ -68,7 +70,7 @@ class _Extractor:
         constant = 0
 
         def spread(scale: int, total: Sum) -> int:
-            for coefficient, variable in zip(total.coefficients, total.variables, strict=True):
+            for coefficient, variable in total.terms():
                 scales[variable] += scale * coefficient
             return scale * total.offset
 
@@ -86,10 +88,7 @@ class _Extractor:
         function = definition.function
         if not isinstance(function, Sum):
             return isinstance(function, Lookup | Compare)
-        terms = zip(function.coefficients, map(self.domains.__getitem__, function.variables), strict=True)
-        ends = [sorted((coefficient * domain.low, coefficient * domain.high)) for coefficient, domain in terms]
-        low, high = (function.offset + sum(pair[side] for pair in ends) for side in (0, 1))
-        return Domain.between(low, high) <= self.domains[definition.target]
+        return function.image(self.store) <= self.domains[definition.target]
 
     def _cost(self, variable: Var, scale: int) -> Factor:
         definition = self.definitions.get(variable)

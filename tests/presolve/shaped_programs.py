@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from itertools import combinations, product
 
-from mzn_qubo.presolve.core.linear import clause
 from mzn_qubo.program import (
     BOOLEAN,
     AllDifferent,
@@ -110,7 +109,7 @@ class Shapes(Builder):
         (selector,), (x, y, z), flag = self.integers(1, 2), self.integers(3, 2), self.variable(BOOLEAN)
 
         def joined(literals: list[tuple[Var, bool]], needed: int) -> tuple[Var, bool]:
-            row = clause(literals)
+            row = Linear.clause(literals)
             return self.defined(Compare(row.coefficients, row.variables, "<=", row.constant + 1 - needed)), True
 
         def guard() -> tuple[Var, bool]:
@@ -133,7 +132,7 @@ class Shapes(Builder):
                 members.append(joined([equality(), joined([guard(), equality()], 1)], 2))
             else:
                 members.append(equality())
-            self.program.require(clause(members))
+            self.program.require(Linear.clause(members))
         self.program.decisions = {selector, flag, x} if self.chance(0.7) else set()
 
     def envelope(self) -> None:
@@ -201,7 +200,7 @@ class Shapes(Builder):
             if self.chance(0.95):
                 moved = self.defined(Compare((1,), (index,), "==", place))
                 kept = self.defined(Compare((1, -1), (item, self.random.choice([old, value])), "==", 0))
-                self.program.require(clause([(moved, True), (kept, True)]))
+                self.program.require(Linear.clause([(moved, True), (kept, True)]))
         self.program.decisions = {index, value} if self.chance(0.8) else set()
         self.minimise(items)
 

@@ -7,7 +7,6 @@ import random
 import pytest
 
 from mzn_qubo.presolve import pipeline
-from mzn_qubo.presolve.core import store
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.define import case_splits, digits
 from mzn_qubo.presolve.define.inverses import join_inverses
@@ -15,9 +14,9 @@ from mzn_qubo.presolve.normal_form import normal_form
 from mzn_qubo.presolve.recognise import disjunctions
 from mzn_qubo.presolve.reduce import propagation, relaxation
 from mzn_qubo.presolve.reduce.propagation import propagate
-from mzn_qubo.presolve.rules import narrowing_globals, simple_relations
 from mzn_qubo.presolve.tabulate import chains, folding
-from mzn_qubo.program import Infeasible
+from mzn_qubo.program import Infeasible, store
+from mzn_qubo.program.kinds import all_different, cumulative, rows
 from tests.presolve.judging import assert_agrees, assert_sound
 from tests.presolve.shaped_programs import SHAPES, shaped_program
 from tests.random_programs import raw_program, seeds, solutions
@@ -34,12 +33,13 @@ THRESHOLDS = [
     (digits, "NEEDLE", 1),
     (folding, "TINY", 0),
     (folding, "SPARSE", 0),
-    (narrowing_globals, "QUADRATIC", 0),
+    (all_different, "QUADRATIC", 0),
+    (cumulative, "QUADRATIC", 0),
     (pipeline, "LARGE", 0),
     (propagation, "EFFORT", -(10**6)),
     (relaxation, "SCAN", 2),
     (relaxation, "HARMLESS", 0),
-    (simple_relations, "DENSE_CELLS", 0),
+    (rows, "DENSE_CELLS", 0),
     (store, "NARROW", 0),
     (store, "PATIENCE", 0),
 ]

@@ -6,50 +6,19 @@ from collections.abc import Sequence
 
 from mzn_qubo import limits
 from mzn_qubo.errors import QuboError
-from mzn_qubo.presolve.core.store import Bound, Store
-from mzn_qubo.program import (
-    AnyOf,
-    Compare,
-    Cumulative,
-    Definition,
-    Function,
-    Linear,
-    Product,
-    Program,
-    Relation,
-    Sum,
-    Var,
-)
+from mzn_qubo.program import Program, Store, Var
+from mzn_qubo.program.store import Bound
 
 
 def sizes(store: Store) -> list[Bound]:
     return [max(-low, high) for low, high in zip(store.lows, store.highs, strict=True)]
 
 
-def reach(part: Function | Relation, size: Sequence[Bound]) -> Bound:
-    """The largest magnitude on the way to a function's value or a relation's violation."""
-    if isinstance(part, Definition):
-        part = part.function
-    if isinstance(part, Linear | Compare | Sum):
-        total: Bound = abs(part.offset if isinstance(part, Sum) else part.constant)
-        for coefficient, variable in zip(part.coefficients, part.variables):  # noqa: B905
-            total += abs(coefficient) * size[variable]
-        return total
-    if isinstance(part, AnyOf):
-        return max(reach(alternative, size) for alternative in part.alternatives)
-    if isinstance(part, Product):
-        return size[part.variables[0]] * size[part.variables[1]]
-    if isinstance(part, Cumulative):
-        load = sum(size[demand] for demand in part.demands)
-        return load * load * sum(size[duration] for duration in part.durations)
-    return 0
-
-
 def check_magnitudes(program: Program, size: Sequence[Bound]) -> None:
     for relation, origin in program.relations.items():
-        if reach(relation, size) > limits.MAGNITUDE:
+        if relation.magnitude(size) > limits.MAGNITUDE:
             raise _refusal(program, f"a constraint ({origin.kind})", relation.variables, size)
-    if program.objective is not None and reach(program.objective, size) > limits.MAGNITUDE:
+    if program.objective is not None and program.objective.magnitude(size) > limits.MAGNITUDE:
         raise _refusal(program, "the objective", program.objective.variables, size)
     if max(size, default=0) > limits.MAGNITUDE:
         # Names are for the user, so prefer a variable that has one.

@@ -12,7 +12,6 @@ from collections.abc import Collection
 
 from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.workspace import Dag, Workspace
-from mzn_qubo.presolve.rules.narrowing_globals import values_of
 from mzn_qubo.program import AllDifferent, Circuit, Compare, Definition, Linear, Sum, Var
 
 CYCLE_SAMPLE = 64
@@ -35,7 +34,7 @@ def _permutations(space: Workspace) -> tuple[set[Var], dict[Var, int]]:
     permuted: dict[Var, int] = {}
     for slot, relation in space.all(AllDifferent):
         distinct.update(relation.variables)
-        if values_of(space, relation.variables).size == len(relation.variables):
+        if space.values_of(relation.variables).size == len(relation.variables):
             permuted.update(dict.fromkeys(relation.variables, slot))
     return distinct, permuted
 
@@ -47,14 +46,14 @@ def _claims(space: Workspace) -> tuple[dict[int, Var], list[int]]:
         if type(relation) is Definition:
             function = relation.function
             if type(function) is Sum and function.offset == 1 and len(function.variables) > 1:
-                equality = linear.canonical(space, linear.equation(relation.target, function))
+                equality = function.equation(relation.target).canonical(space)
                 if linear.at_most_one(space, equality):
                     space.replace(slot, equality)  # No member of a one-hot group is the result of the others.
                     continue
             claims[slot] = relation.target
         elif type(relation) is Linear and relation.operator == "==":
             hint = space.origins[slot].defines
-            if hint is None or abs(linear.weights(relation).get(hint := space.find(hint), 0)) != 1:
+            if hint is None or abs(relation.weights().get(hint := space.find(hint), 0)) != 1:
                 undecided.append(slot)
             elif len(relation.variables) == 2 or not linear.at_most_one(space, relation):
                 claims[slot] = hint
@@ -82,7 +81,7 @@ def _candidates(space: Workspace) -> tuple[dict[int, Var], dict[int, list[Var]]]
             if target in successors or domains[target].fixed:
                 del claims[slot]
             continue
-        others = _results(space, linear.equation(target, form) if isinstance(form, Sum) else form, barred)
+        others = _results(space, form.equation(target) if isinstance(form, Sum) else form, barred)
         # A permutation is best moved by swaps, so its members give way where they can.
         yields = target in permuted and (
             (bool(others) and len(claim.variables) == 2)
@@ -104,11 +103,11 @@ def _candidates(space: Workspace) -> tuple[dict[int, Var], dict[int, list[Var]]]
 def _results(space: Workspace, equality: Linear, barred: Collection[Var]) -> list[Var]:
     """The variables that are wide enough to take up what the others do, the best first."""
     domains, decisions = space.domains, space.program.decisions
-    widths = {v: abs(c) * (domains[v].high - domains[v].low) for c, v in linear.terms(equality)}
+    widths = {v: abs(c) * (domains[v].high - domains[v].low) for c, v in equality.terms()}
     needed = max(widths.values()) / 2
     if len(widths) > 2:
         needed = max(needed, 2)  # One Boolean of many is no result.
-    results = [v for c, v in linear.terms(equality) if abs(c) == 1 and v not in barred and widths[v] >= needed]
+    results = [v for c, v in equality.terms() if abs(c) == 1 and v not in barred and widths[v] >= needed]
     return sorted(results, key=lambda v: (v in decisions, -widths[v], -v))
 
 
@@ -222,9 +221,9 @@ def _rewrite(space: Workspace, dag: Dag, claims: dict[int, Var], equations: dict
         if type(relation) is Definition:
             if relation.target == target or not isinstance(relation.function, Sum):
                 continue
-            relation = linear.canonical(space, linear.equation(relation.target, relation.function))
+            relation = relation.function.equation(relation.target).canonical(space)
             space.rewrite(slot, relation)
         if target is not None:
             assert isinstance(relation, Linear)
-            space.rewrite(slot, Definition(target, linear.solved(relation, target)))
+            space.rewrite(slot, Definition(target, relation.solved(target)))
             space.dirty[slot] = 1

@@ -7,21 +7,16 @@ from collections.abc import Hashable
 from itertools import chain
 from typing import Any, TypeVar, cast
 
-from mzn_qubo.presolve.core.store import Store
 from mzn_qubo.program import (
     AllDifferent,
     Circuit,
-    Cumulative,
     Definition,
     Domain,
-    Element,
-    Forbid,
     Function,
-    Lookup,
     Origin,
     Program,
-    Quotient,
     Relation,
+    Store,
     Sum,
     Var,
 )
@@ -30,15 +25,6 @@ Kind = TypeVar("Kind")
 
 Dag = dict[Var, int]
 """The slot that defines each defined variable, inputs before their users. All other slots are constraints."""
-
-
-def guarded(part: Function | Relation) -> tuple[Var, ...]:
-    """The variables outside whose domains a function or relation has no meaning."""
-    if isinstance(part, Lookup | Forbid | Cumulative):
-        return part.variables
-    if isinstance(part, Element):
-        return (part.index,)
-    return part.variables[1:] if isinstance(part, Quotient) else ()
 
 
 class Workspace(Store):
@@ -57,7 +43,7 @@ class Workspace(Store):
         self.origins: list[Origin] = []
         self.aliases: dict[Var, Var] = {}
         self.substituted = {definition.target for definition in program.substitutions}
-        self.pinned = {v for definition in program.substitutions for v in guarded(definition.function)}
+        self.pinned = {v for definition in program.substitutions for v in definition.function.confined()}
         self.keys: list[Hashable] = []  # By which `holders` finds each slot's duplicates.
         self.holders: dict[Hashable, int] = {}
         self.dag: Dag | None = None  # Forgotten at each change that could spoil it.
@@ -97,6 +83,12 @@ class Workspace(Store):
             uses[variable].append(slot)
         return slot
 
+    def defined(self, function: Function, origin: Origin) -> Var:
+        """A new variable that equals a function."""
+        target = self.variable(function.image(self))
+        self.add(Definition(target, function), origin)
+        return target
+
     def remove(self, slot: int) -> None:
         self.rewrite(slot, None)
 
@@ -121,7 +113,7 @@ class Workspace(Store):
         """Leave a variable to be computed at decoding."""
         self.program.substitutions.append(definition)
         self.substituted.add(definition.target)
-        self.pinned.update(guarded(definition.function))
+        self.pinned.update(definition.function.confined())
 
     def find(self, variable: Var) -> Var:
         """The variable that stands for this one."""

@@ -17,7 +17,6 @@ from mzn_qubo.presolve.core.dependencies import Dependencies
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.define.guards import GUARDS, Literal, comparisons, selection
-from mzn_qubo.presolve.rules.images import defined
 from mzn_qubo.program import Compare, Definition, Domain, Element, Linear, Maximum, Sum, Var
 
 CELLS = 64
@@ -52,7 +51,7 @@ def define_by_cases(space: Workspace) -> None:
                     families[variable, selector].append((case, {selector: values}))
     for (target, selector), family in families.items():
         domain, sets = space.domains[selector], [region[selector] for _, region in family]
-        covered = Domain.joining(part for values in sets for part in values.intervals)
+        covered = Domain.union(sets)
         partition = covered == domain and sum(values.size for values in sets) == domain.size
         if partition and target not in taken and all(space.relations[case.slot] for case, _ in family):
             taken.add(target)
@@ -104,11 +103,11 @@ def implied_equalities(space: Workspace, reified: Reified) -> Iterator[Case]:
         for result, truth in members:
             if equalities.get(result) == truth and space.origins[slot].weight is None:
                 guards = [(other, not holds) for other, holds in members if other != result]
-                yield Case(slot, guards, linear.enforced(reified[result], truth))
+                yield Case(slot, guards, reified[result].enforced(truth))
 
 
 def _solvable(case: Case, taken: set[Var]) -> list[Var]:
-    return [v for coefficient, v in linear.terms(case.equality) if abs(coefficient) == 1 and v not in taken]
+    return [v for coefficient, v in case.equality.terms() if abs(coefficient) == 1 and v not in taken]
 
 
 def _inputs(target: Var, cases: Sequence[Case]) -> set[Var]:
@@ -163,13 +162,11 @@ def _define_by_last(space: Workspace, target: Var, cases: Sequence[Case]) -> Non
     origin = space.origins[cases[0].slot]._replace(defines=None)
     ranks, items = [], [space.stand_in(target)]
     for rank, case in enumerate(cases, 1):
-        fails = linear.clause((guard, not truth) for guard, truth in case.guards)
-        applies = defined(
-            space, linear.negated(Compare(fails.coefficients, fails.variables, "<=", fails.constant)), origin
-        )
-        ranks.append(defined(space, Sum((rank,), (applies,)), origin))
-        items.append(defined(space, linear.solved(case.equality, target), origin))
-    last = defined(space, Maximum(tuple(ranks)), origin)
+        fails = Linear.clause((guard, not truth) for guard, truth in case.guards)
+        applies = space.defined(Compare.of(fails).negated(), origin)
+        ranks.append(space.defined(Sum((rank,), (applies,)), origin))
+        items.append(space.defined(case.equality.solved(target), origin))
+    last = space.defined(Maximum(tuple(ranks)), origin)
     space.add(Definition(target, Element(last, tuple(items), 0)), origin)
 
 
@@ -178,11 +175,11 @@ def _define(space: Workspace, target: Var, family: Sequence[tuple[Case, Region]]
     axes, origin = _axes(space, family), space.origins[family[0][0].slot]._replace(defines=None)
     items: dict[tuple[int, ...], Var] = {}
     for case, region in family:
-        item = defined(space, linear.solved(case.equality, target), origin)
+        item = space.defined(case.equality.solved(target), origin)
         if all([items.setdefault(cell, item) == item for cell in _cells(axes, region)]):
             space.remove(case.slot)
     otherwise = next(iter(items.values())) if _complete(space, family) else space.stand_in(target)
     row = tuple(items.get(cell, otherwise) for cell in product(*axes.values()))
     strides = tuple(math.prod(map(len, list(axes.values())[place + 1 :])) for place in range(len(axes)))
-    index = defined(space, Sum(strides, tuple(axes)), origin)
+    index = space.defined(Sum(strides, tuple(axes)), origin)
     space.add(Definition(target, Element(index, row, space.domains[index].low)), origin)

@@ -30,7 +30,7 @@ def open_clauses(space: Workspace) -> None:
         if members and (clauses := opener.opened(members)) != [members]:
             space.remove(slot)
             for clause in clauses:
-                space.add(linear.clause(dict.fromkeys(clause)), space.origins[slot])
+                space.add(Linear.clause(dict.fromkeys(clause)), space.origins[slot])
     for choice in opener.choices:
         space.restrict(choice[0][0], Domain.joining(part for _, values in choice for part in values.intervals))
 
@@ -46,7 +46,7 @@ class _Opener:
     def disjuncts(self, variable: Var, truth: bool) -> Clause | None:
         if variable not in self.private:
             return None
-        return linear.literals(self.space, linear.enforced(self.reified[variable], truth))
+        return linear.literals(self.space, self.reified[variable].enforced(truth))
 
     def conjuncts(self, variable: Var, truth: bool) -> Clause | None:
         opposites = self.disjuncts(variable, not truth)
@@ -121,7 +121,7 @@ class _Opener:
         for selector in readings[0]:
             if all(selector in reading for reading in readings):
                 sets = dict(reading[selector] for reading in readings).values()
-                union = Domain.joining(part for values in sets for part in values.intervals)
+                union = Domain.union(sets)
                 if len(sets) > 1 and union.size == sum(values.size for values in sets):
                     return [reading[selector][0] for reading in readings]
         return None

@@ -11,11 +11,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from mzn_qubo import limits
-from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.dependencies import Dependencies
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Dag, Workspace
-from mzn_qubo.presolve.rules.images import defined
 from mzn_qubo.program import Definition, Linear, Quotient, Sum, Var
 
 NEEDLE = 200
@@ -42,7 +40,7 @@ def define_digits(space: Workspace) -> None:
     taken = {*dag, *space.program.encodings, *space.distinct()}
     dependencies = Dependencies(space.functions(dag))
     for slot, equality, rival in equalities:
-        free = [(c, v) for c, v in linear.terms(equality) if v not in taken and space.domains[v].size > 2]
+        free = [(c, v) for c, v in equality.terms() if v not in taken and space.domains[v].size > 2]
         free.sort(key=lambda term: (abs(term[0]), -term[1]))
         for start in range(len(free)):
             digits = _chain(space, free[start:])
@@ -65,7 +63,7 @@ def _equalities(space: Workspace, dag: Dag) -> Iterator[tuple[int, Linear, Defin
         elif type(relation) is Definition and (target := relation.target) in dag and target not in seen:
             seen.add(target)
             if type(function := space.function(dag[target])) is Sum:
-                yield dag[target], linear.equation(target, function), relation
+                yield dag[target], function.equation(target), relation
 
 
 def _reach(space: Workspace, terms: Sequence[tuple[int, Var]]) -> int:
@@ -86,19 +84,19 @@ def _chain(space: Workspace, terms: Digits) -> Digits:
 def _worth_defining(space: Workspace, equality: Linear, digits: Digits) -> bool:
     """The digits must be able to take up what the other terms do."""
     values = math.prod(space.domains[variable].size for _, variable in digits)
-    return values >= NEEDLE and 3 * _reach(space, digits) >= _reach(space, list(linear.terms(equality)))
+    return values >= NEEDLE and 3 * _reach(space, digits) >= _reach(space, list(equality.terms()))
 
 
 def _define(space: Workspace, slot: int, equality: Linear, digits: Digits) -> None:
     """With each digit counted from its least value, the number is never negative, so quotients round down."""
     origin, sign = space.origins[slot]._replace(defines=None), 1 if digits[0][0] > 0 else -1
     lows = {variable: space.domains[variable].low for _, variable in digits}
-    others = [(-sign * c, v) for c, v in linear.terms(equality) if v not in lows]
+    others = [(-sign * c, v) for c, v in equality.terms() if v not in lows]
     offset = sign * (equality.constant - sum(c * lows[v] for c, v in digits))
-    number = defined(space, linear.collect(space, others, offset), origin)
+    number = space.defined(Sum.collect(space, others, offset), origin)
     space.bound(number, 0, _reach(space, digits))
     places = [abs(coefficient) for coefficient, _ in digits]
-    leading = [defined(space, Quotient((number, space.constant(p))), origin) if p > 1 else number for p in places]
+    leading = [space.defined(Quotient((number, space.constant(p))), origin) if p > 1 else number for p in places]
     space.remove(slot)
     if places[0] > 1:
         space.add(Linear((1, -places[0]), (number, leading[0]), "==", 0), origin)

@@ -10,11 +10,11 @@ import numpy as np
 
 from mzn_qubo import limits
 from mzn_qubo.presolve.core.orientation import orient
-from mzn_qubo.presolve.core.tables import Axes, Cells
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.narrowing_globals import Rows
 from mzn_qubo.presolve.tabulate.chains import SMALL
 from mzn_qubo.program import Definition, Domain, Forbid, Lookup, Table, Tuples, Var
+from mzn_qubo.program.kinds.rows import Rows
+from mzn_qubo.program.table import Axes
 
 WIDEST = 8
 """The most columns among which to look for a key."""
@@ -123,11 +123,6 @@ def _best_key(
 def _lookups(rows: Rows, key: tuple[int, ...], axes: Axes) -> tuple[Table, dict[int, Table]]:
     """The cells that no row has, and each other column as a table."""
     columns = np.array(rows, np.int64).T
-    places = tuple(np.searchsorted(axis.array(), columns[at]) for at, axis in zip(key, axes, strict=True))
-
-    def table(default: int, cells: Cells | int) -> Table:
-        filled = np.full([axis.size for axis in axes], default, np.int64)
-        filled[places] = cells
-        return Table.of(axes, filled)
-
-    return table(1, 0), {at: table(column[0], column) for at, column in enumerate(columns) if at not in key}
+    points = [columns[at] for at in key]
+    others = {at: Table.scattered(axes, points, each, each[0]) for at, each in enumerate(columns) if at not in key}
+    return Table.scattered(axes, points, 0, 1), others

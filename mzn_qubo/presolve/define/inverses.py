@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.images import defined
 from mzn_qubo.program import AllDifferent, Circuit, Compare, Definition, Domain, Element, Linear, Origin, Sum, Var
 
 LARGEST = 300
@@ -108,7 +107,7 @@ def _position(space: Workspace, items: Iterable[tuple[int, Var]], value: int, or
     for place, item in items:
         if value in space.domains[item]:
             places.append(place)
-            flags.append(defined(space, Compare((1,), (item,), "==", value), origin))
+            flags.append(space.defined(Compare((1,), (item,), "==", value), origin))
     first = min(places, default=0)
     position = Sum(tuple(place - first for place in places), tuple(flags), first)
     return position, Linear((1,) * len(flags), tuple(flags), "==", 1)
@@ -122,7 +121,7 @@ def define_positions(space: Workspace) -> None:
     groups = [(set(distinct.variables), distinct.excepted) for _, distinct in space.all(AllDifferent)]
     taken = {*orient(space), *space.program.decisions, *(v for _, c in space.all(Circuit) for v in c.variables)}
     for slot, value, element in found:
-        items = {at: element.items[at - element.first] for at in space.domains[element.index]}
+        items = element.reachable(space)
         members = set(items.values())
         if element.index in taken or element.index in members or len(members) < len(items):
             continue

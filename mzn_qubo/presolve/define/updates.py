@@ -9,13 +9,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping
 
-from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.define.case_splits import implied_equalities
 from mzn_qubo.presolve.define.guards import comparisons, selection
-from mzn_qubo.presolve.rules.images import defined
-from mzn_qubo.program import Compare, Definition, Element, Function, Sum, Var
+from mzn_qubo.program import Compare, Definition, Element, Function, Linear, Sum, Var
 
 IMPLICATIONS = 20_000
 """How many the pass may add."""
@@ -62,7 +60,7 @@ def _behind(index: Var, functions: Mapping[Var, Function]) -> Var:
 def _spell_out(space: Workspace, slot: int, target: Var, element: Element) -> None:
     origin = space.origins[slot]._replace(defines=None)
     space.remove(slot)
-    for place in space.domains[element.index]:
-        chosen = defined(space, Compare((1,), (element.index,), "==", place), origin)
-        equal = defined(space, Compare((1, -1), (element.items[place - element.first], target), "==", 0), origin)
-        space.add(linear.clause([(chosen, False), (equal, True)]), origin)
+    for place, item in element.reachable(space).items():
+        chosen = space.defined(Compare((1,), (element.index,), "==", place), origin)
+        equal = space.defined(Compare((1, -1), (item, target), "==", 0), origin)
+        space.add(Linear.clause([(chosen, False), (equal, True)]), origin)

@@ -13,7 +13,6 @@ from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.define.inverses import LARGEST, Search, searches
 from mzn_qubo.presolve.recognise.columns import components
-from mzn_qubo.presolve.rules.images import defined
 from mzn_qubo.program import Compare, Definition, Element, Linear, Origin, Sum, Var
 
 Writers = dict[int, list[tuple[Var, int]]]
@@ -28,7 +27,7 @@ def define_by_writes(space: Workspace) -> None:
     taken = {*functions, *space.program.decisions, *space.program.encodings, *space.distinct()}
     arrays: dict[int, frozenset[Var]] = {}
     for slot, _, element in found:
-        items = frozenset(item for item in _reachable(space, element).values() if not space.domains[item].fixed)
+        items = frozenset(item for item in element.reachable(space).values() if not space.domains[item].fixed)
         if items and taken.isdisjoint(items) and all(space.domains[item].bounded for item in items):
             arrays[slot] = items
     array_of = {item: array for array in components(arrays.values()) for item in array}
@@ -46,16 +45,12 @@ def define_by_writes(space: Workspace) -> None:
             _define(space, family)
 
 
-def _reachable(space: Workspace, element: Element) -> dict[int, Var]:
-    return {place: element.items[place - element.first] for place in space.domains[element.index]}
-
-
 def _define(space: Workspace, family: list[Search]) -> None:
     origin = space.origins[family[0].slot]._replace(defines=None)
     writers: defaultdict[Var, Writers] = defaultdict(dict)
     excluded = []
     for slot, value, element in family:
-        for place, item in _reachable(space, element).items():
+        for place, item in element.reachable(space).items():
             if value not in space.domains[item]:
                 excluded.append((element.index, place))
             elif not space.domains[item].fixed:
@@ -69,13 +64,13 @@ def _define(space: Workspace, family: list[Search]) -> None:
 
 def _define_item(space: Workspace, item: Var, writers: Writers, origin: Origin) -> None:
     def any_of(flags: tuple[Var, ...]) -> Var:
-        return defined(space, Compare((-1,) * len(flags), flags, "<=", -1), origin)
+        return space.defined(Compare((-1,) * len(flags), flags, "<=", -1), origin)
 
     flags = tuple(
-        any_of(tuple(defined(space, Compare((1,), (index,), "==", place), origin) for index, place in pointers))
+        any_of(tuple(space.defined(Compare((1,), (index,), "==", place), origin) for index, place in pointers))
         for pointers in writers.values()
     )
     space.add(Linear((1,) * len(flags), flags, "<=", 1), origin)
     low = min(writers)
-    written = defined(space, Sum(tuple(value - low for value in writers), flags, low), origin)
+    written = space.defined(Sum(tuple(value - low for value in writers), flags, low), origin)
     space.add(Definition(item, Element(any_of(flags), (space.stand_in(item), written), 0)), origin)

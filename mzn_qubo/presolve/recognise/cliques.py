@@ -9,9 +9,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
-from mzn_qubo.presolve.core import tables
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.narrowing_globals import values_of
 from mzn_qubo.program import AllDifferent, Forbid, Infeasible, Linear, Table, Var
 
 Graph = dict[Var, dict[Var, int]]
@@ -22,7 +20,7 @@ PATIENCE = 64
 
 
 def _separates(table: Table) -> bool:
-    return bool(table.cells[tables.diagonal(table)].all())
+    return bool(table.cells[table.diagonal()].all())
 
 
 def disequalities(space: Workspace) -> Graph:
@@ -70,7 +68,7 @@ def join_cliques(space: Workspace) -> None:
 
 
 def _covers_well(space: Workspace, graph: Graph, clique: list[Var]) -> bool:
-    values, size = values_of(space, clique).size, len(clique)
+    values, size = space.values_of(clique).size, len(clique)
     if values < size:
         raise Infeasible
     degree = sum(len(graph[member]) for member in clique) / size

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 
 from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.narrowing_globals import values_of
 from mzn_qubo.program import AllDifferent, Compare, Definition, Linear, Var
 
 Columns = dict[tuple[int, frozenset[Var]], list[tuple[int, Linear]]]
@@ -60,7 +59,7 @@ def _join(space: Workspace, group: frozenset[Var], columns: Columns) -> None:
     if len(excepted) > 1 or len(contested) - len(excepted) < 2:
         return
     variables = tuple(sorted(group))
-    permutation = not excepted and values_of(space, variables).size == len(variables)
+    permutation = not excepted and space.values_of(variables).size == len(variables)
     rows = [held for key in contested for held in columns.pop(key, [])]
     space.add(AllDifferent(variables, excepted), space.origins[rows[0][0]]._replace(defines=None))
     for slot, row in rows:

@@ -6,9 +6,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from mzn_qubo.presolve.core import tables
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.program import AllDifferent, Circuit, Compare, Definition, Forbid, Linear, Lookup, Sum, Table, Var
+from mzn_qubo.program import AllDifferent, Circuit, Compare, Definition, Domain, Forbid, Linear, Lookup, Sum, Table, Var
 
 
 def clear_diagonals(space: Workspace) -> None:
@@ -49,7 +48,7 @@ def clear_diagonals(space: Workspace) -> None:
 
 def _cleared(table: Table, violations: bool) -> Table:
     """No violation on the diagonal; or no value there that the rest of the table lacks."""
-    diagonal = tables.diagonal(table)
+    diagonal = table.diagonal()
     if violations:
         return Table.of(table.axes, np.where(diagonal, 0, table.cells))
-    return Table.of(table.axes, tables.clamped(table.cells, tables.domain_of(table.cells[~diagonal])))
+    return Table.of(table.axes, Domain.of_array(table.cells[~diagonal]).clamped(table.cells))

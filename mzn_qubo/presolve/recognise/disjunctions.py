@@ -26,18 +26,18 @@ def join_big_m_pairs(space: Workspace) -> None:
     for switch, pair in rows.items():
         if len(pair) < 2 or any(space.relations[slot] is not row or len(row.variables) > 16 for slot, row in pair):
             continue
-        (off_slot, off), (on_slot, on) = sorted(pair, key=lambda held: linear.weights(held[1])[switch])
-        if not linear.weights(off)[switch] < 0 < linear.weights(on)[switch]:
+        (off_slot, off), (on_slot, on) = sorted(pair, key=lambda held: held[1].weights()[switch])
+        if not off.weights()[switch] < 0 < on.weights()[switch]:
             continue
-        when_on, when_off = linear.given(on, switch, 1), linear.given(off, switch, 0)
+        when_on, when_off = on.given(switch, 1), off.given(switch, 0)
         if any(len(one.variables) > 1 and all(map(space.boolean, one.variables)) for one in (when_on, when_off)):
             continue
-        if space.keep_all and not linear.exclusive(linear.canonical(space, when_on), linear.canonical(space, when_off)):
+        if space.keep_all and not linear.exclusive(when_on.canonical(space), when_off.canonical(space)):
             continue
-        space.replace(on_slot, linear.given(on, switch, 0))
-        space.replace(off_slot, linear.given(off, switch, 1))
+        space.replace(on_slot, on.given(switch, 0))
+        space.replace(off_slot, off.given(switch, 1))
         space.add(AnyOf((when_on, when_off)), space.origins[on_slot])
-        space.substitute(Definition(switch, Compare(when_on.coefficients, when_on.variables, "<=", when_on.constant)))
+        space.substitute(Definition(switch, Compare.of(when_on)))
 
 
 def join_clauses(space: Workspace) -> None:
@@ -57,8 +57,7 @@ def join_clauses(space: Workspace) -> None:
         members = linear.literals(space, row) or _either(row, private)
         if members:
             alternatives = (
-                linear.enforced(private[v], truth) if v in private else linear.clause([(v, truth)])
-                for v, truth in members
+                private[v].enforced(truth) if v in private else Linear.clause([(v, truth)]) for v, truth in members
             )
             space.replace(slot, AnyOf(tuple(alternatives)))
 
@@ -76,6 +75,6 @@ def _either(row: Linear, reified: dict[Var, Compare]) -> list[tuple[Var, bool]] 
         return None
     for truths in EXACTLY_ONE.get((row.coefficients, row.constant), []):
         members = list(zip(row.variables, truths, strict=True))
-        if linear.exclusive(*(linear.enforced(reified[variable], truth) for variable, truth in members)):
+        if linear.exclusive(*(reified[variable].enforced(truth) for variable, truth in members)):
             return members
     return None

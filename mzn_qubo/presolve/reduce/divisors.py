@@ -10,10 +10,8 @@ from itertools import product
 from math import gcd, prod
 from typing import cast
 
-from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.images import defined
 from mzn_qubo.program import Definition, Function, Lookup, Quotient, Sum, Table, Values, Var
 
 FEW = 64
@@ -40,24 +38,24 @@ def _divide(
 ) -> None:
     """Each term is its remainder and a multiple of the divisor. `natural` says that the sum is never negative."""
     residues: dict[Var, int] = {}
-    for coefficient, variable in linear.terms(total):
+    for coefficient, variable in total.terms():
         if coefficient % divisor:
             values = _values(space, variable, functions, depth=3) if space.domains[variable].size <= FEW else None
             if not values or len({coefficient * value % divisor for value in values}) > 1:
                 return
             residues[variable] = min(values) % (divisor // gcd(coefficient, divisor))
-    offset, remainder = divmod(total.offset + sum(c * residues.get(v, 0) for c, v in linear.terms(total)), divisor)
+    offset, remainder = divmod(total.offset + sum(c * residues.get(v, 0) for c, v in total.terms()), divisor)
     if remainder and not natural:
         return  # A negative quotient rounds the other way.
     terms = []
-    for coefficient, variable in linear.terms(total):
+    for coefficient, variable in total.terms():
         stride, domain = divisor // gcd(coefficient, divisor), space.domains[variable]
         counted = variable
         if variable in residues:
             strides = Table.of([domain], (domain.array() - residues[variable]) // stride)
-            counted = defined(space, Lookup((variable,), strides), space.origins[slot]._replace(defines=None))
+            counted = space.defined(Lookup((variable,), strides), space.origins[slot]._replace(defines=None))
         terms.append((coefficient * stride // divisor, counted))
-    space.replace(slot, Definition(target, linear.collect(space, terms, offset)))
+    space.replace(slot, Definition(target, Sum.collect(space, terms, offset)))
 
 
 def _values(space: Workspace, variable: Var, functions: dict[Var, Function], depth: int) -> set[int] | None:

@@ -10,34 +10,15 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.dependencies import Dependencies
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Dag, Workspace
 from mzn_qubo.presolve.reduce.propagation import propagate
 from mzn_qubo.presolve.reduce.relaxation import relax
 from mzn_qubo.presolve.reduce.unused import retire
-from mzn_qubo.presolve.rules.images import defined, image
-from mzn_qubo.program import (
-    AnyOf,
-    Compare,
-    Cumulative,
-    Definition,
-    Element,
-    Function,
-    Linear,
-    Maximum,
-    Minimum,
-    Origin,
-    Product,
-    Quotient,
-    Relation,
-    Sum,
-    Var,
-)
-
-UP, DOWN, BOTH = 1, 2, 3
-"""Sets of directions, as bits."""
+from mzn_qubo.program import Compare, Definition, Function, Linear, Maximum, Minimum, Origin, Quotient, Sum, Var
+from mzn_qubo.program.kinds.linear import opposite
+from mzn_qubo.program.relation import BOTH, DOWN, UP
 
 MIRROR = (0, DOWN, UP, BOTH)
 
@@ -102,13 +83,13 @@ def _open_deviations(space: Workspace) -> None:
     sums = [(t, f) for t, f in space.functions(dag).items() if type(f) is Sum and not costs.isdisjoint(f.variables)]
     mentions = space.mentions() if sums else Counter[Var]()
     for target, function in sums:
-        domain, values = space.domains[target], image(space, function)
+        domain, values = space.domains[target], function.image(space)
         private = [v for v in function.variables if v in costs and mentions[v] == 2]
         cut = domain.contiguous and values.low < domain.low and domain.high < values.high
         if mentions[target] == 1 and len(private) == 1 and cut:
             coefficients, variables, offset = function.coefficients, function.variables, function.offset
             ceiling = Linear(coefficients, variables, "<=", domain.high - offset)
-            floor = Linear(linear.opposite(coefficients), variables, "<=", offset - domain.low)
+            floor = Linear(opposite(coefficients), variables, "<=", offset - domain.low)
             retire(space, dag[target], target, [ceiling, floor])
 
 
@@ -120,7 +101,7 @@ class _Harms:
         self.others = bytearray(len(space.domains))
         self.objective = bytearray(len(space.domains))
         if space.objective is not None:
-            for variable, harm in _signs(space.objective):
+            for variable, harm in space.objective.signs():
                 self.others[variable] = self.objective[variable] = harm
         rows, others = self.rows, self.others
         for _, relation in space.constraints(dag):
@@ -128,7 +109,7 @@ class _Harms:
                 for coefficient, variable in zip(relation.coefficients, relation.variables):  # noqa: B905
                     rows[variable] |= UP if coefficient > 0 else DOWN
             else:
-                for variable, harm in _constraint(relation):
+                for variable, harm in relation.locks():
                     others[variable] |= harm
         for target, function in reversed(space.functions(dag).items()):
             for variable in function.variables:
@@ -139,46 +120,16 @@ class _Harms:
             harm, cost = self.rows[target] | self.others[target], self.objective[target]
             if harm != BOTH:
                 harm |= _cut(space, target, function)
-            for variable, slope in _slopes(space, function):
+            for variable, slope in function.slopes(space):
                 self.others[variable] |= _through(harm, slope)
                 self.objective[variable] |= _through(cost, slope)
 
 
-def _signs(form: Sum | Linear | Compare) -> Iterator[tuple[Var, int]]:
-    return ((variable, UP if coefficient > 0 else DOWN) for coefficient, variable in linear.terms(form))
-
-
-def _constraint(relation: Relation) -> Iterator[tuple[Var, int]]:
-    if isinstance(relation, AnyOf):
-        for alternative in relation.alternatives:
-            yield from _signs(alternative)
-    elif isinstance(relation, Cumulative):
-        yield from ((start, BOTH) for start in relation.starts)
-        yield from ((size, UP) for size in (*relation.durations, *relation.demands))
-        yield relation.capacity, DOWN
-    else:
-        yield from ((variable, BOTH) for variable in relation.variables)
-
-
 def _cut(space: Workspace, target: Var, function: Function) -> int:
-    values, domain = image(space, function), space.domains[target]
+    values, domain = function.image(space), space.domains[target]
     if not values.within(domain.low, domain.high) <= domain:
         return BOTH
     return UP * (values.high > domain.high) | DOWN * (values.low < domain.low)
-
-
-def _slopes(space: Workspace, function: Function) -> Iterator[tuple[Var, int]]:
-    """For each input, the directions in which the function may go when it rises."""
-    if isinstance(function, Sum):
-        return _signs(function)
-    if isinstance(function, Compare) and function.operator == "<=":
-        return ((variable, MIRROR[sign]) for variable, sign in _signs(function))
-    if isinstance(function, Element):
-        return iter([(function.index, BOTH), *((item, UP) for item in function.items)])
-    rising = isinstance(function, Maximum | Minimum) or (
-        isinstance(function, Product) and all(space.lows[v] >= 0 for v in function.variables)
-    )
-    return ((variable, UP if rising else BOTH) for variable in function.variables)
 
 
 def _through(harm: int, slope: int) -> int:
@@ -223,7 +174,7 @@ def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
     rows: defaultdict[Var, Rows] = defaultdict(list)
     rivals: defaultdict[int, list[Var]] = defaultdict(list)
     for slot, row in space.all(Linear):
-        for variable, sign in _signs(row):
+        for variable, sign in row.signs():
             if moves.get(variable) == sign:
                 rows[variable].append((slot, row))
                 rivals[slot].append(variable)
@@ -244,7 +195,7 @@ def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
         if any(owners.get(slot) != variable for slot, _ in blocking):
             continue
         inputs = {other for _, row in blocking for other in row.variables} - {variable}
-        unit = all(abs(linear.weights(row)[variable]) == 1 for _, row in blocking)
+        unit = all(abs(row.weights()[variable]) == 1 for _, row in blocking)
         if (unit or all(space.domains[other].bounded for other in inputs)) and dependencies.admit(variable, inputs):
             _define(space, variable, moves[variable], blocking)
 
@@ -255,12 +206,12 @@ def _define(space: Workspace, variable: Var, way: int, rows: Rows) -> None:
     for slot, row in rows:
         origin = space.origins[slot]
         if boolean:
-            furthest, nearest = (linear.given(row, variable, value) for value in ((1, 0) if way == UP else (0, 1)))
-            allows = Compare(furthest.coefficients, furthest.variables, "<=", furthest.constant)
-            limits.append(defined(space, allows if way == UP else linear.negated(allows), origin))
+            furthest, nearest = (row.given(variable, value) for value in ((1, 0) if way == UP else (0, 1)))
+            allows = Compare.of(furthest)
+            limits.append(space.defined(allows if way == UP else allows.negated(), origin))
             space.replace(slot, nearest)
         else:
-            limits.append(defined(space, _limit(space, row, variable, origin), origin))
+            limits.append(space.defined(_limit(space, row, variable, origin), origin))
             space.remove(slot)
     end = space.highs[variable] if way == UP else space.lows[variable]
     if abs(end) < math.inf:
@@ -270,12 +221,12 @@ def _define(space: Workspace, variable: Var, way: int, rows: Rows) -> None:
 
 def _limit(space: Workspace, row: Linear, variable: Var, origin: Origin) -> Function:
     """The furthest that a row lets a variable go: the room that the others leave, over its coefficient."""
-    coefficient = linear.weights(row)[variable]
-    size, rest = abs(coefficient), linear.given(row, variable, 0)
+    coefficient = row.weights()[variable]
+    size, rest = abs(coefficient), row.given(variable, 0)
     if size == 1:
-        return linear.solved(row, variable)
+        return row.solved(variable)
     # `Quotient` rounds towards zero, so the room is first raised by whole steps until it cannot be negative.
     steps = max(0, -((rest.constant - int(space.span(rest.coefficients, rest.variables)[1])) // size))
-    room = defined(space, Sum(linear.opposite(rest.coefficients), rest.variables, rest.constant + steps * size), origin)
-    quotient = defined(space, Quotient((room, space.constant(size))), origin)
+    room = space.defined(Sum(opposite(rest.coefficients), rest.variables, rest.constant + steps * size), origin)
+    quotient = space.defined(Quotient((room, space.constant(size))), origin)
     return Sum((1,), (quotient,), -steps) if coefficient > 0 else Sum((-1,), (quotient,), steps)

@@ -7,10 +7,8 @@ from __future__ import annotations
 
 from typing import TypeVar
 
-from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.images import constant_total, image
 from mzn_qubo.program import AnyOf, Compare, Definition, Function, Linear, Maximum, Minimum, Relation, Sum, Var
 
 Form = TypeVar("Form", Sum, Linear, Compare)
@@ -30,7 +28,7 @@ def inline(space: Workspace) -> None:
     mentions = space.mentions()
 
     def private(target: Var) -> bool:
-        return mentions[target] == 2 and image(space, functions[target]) <= space.domains[target]
+        return mentions[target] == 2 and functions[target].image(space) <= space.domains[target]
 
     # Short sums are flattened inputs first, and private ones users first, so that a chain of either takes linear time.
     sums: dict[Var, Sum] = {}
@@ -47,7 +45,7 @@ def inline(space: Workspace) -> None:
         target: function
         for target, function in functions.items()
         if isinstance(function, Maximum | Minimum) and private(target)
-        if len(function.variables) != 2 or constant_total(space, *function.variables) is None
+        if function.constant_total(space) is None
     }
 
     absorbed: set[Var] = set()
@@ -72,32 +70,32 @@ def _update(space: Workspace, slot: int, relation: Relation) -> None:
 
 
 def _objective(space: Workspace, objective: Sum, functions: dict[Var, Function]) -> Sum:
-    weights, offset = dict(linear.weights(objective)), objective.offset
+    weights, offset = objective.weights(), objective.offset
     for target, function in reversed(functions.items()):
         if type(function) is Sum and target in weights:
             weight = weights.pop(target)
             offset += weight * function.offset
-            for coefficient, variable in linear.terms(function):
+            for coefficient, variable in function.terms():
                 weights[variable] = weights.get(variable, 0) + weight * coefficient
     if weights.keys() == set(objective.variables):
         return objective
-    return linear.collect(space, ((weight, variable) for variable, weight in weights.items()), offset)
+    return Sum.collect(space, ((weight, variable) for variable, weight in weights.items()), offset)
 
 
 def _expanded(space: Workspace, form: Form, sums: dict[Var, Sum], absorbed: set[Var] | None = None) -> Form:
     if sums.keys().isdisjoint(form.variables):
         return form
-    pending, terms, offset = list(linear.terms(form)), [], 0
+    pending, terms, offset = list(form.terms()), [], 0
     while pending:
         weight, variable = pending.pop()
         if (inner := sums.get(variable)) is None:
             terms.append((weight, variable))
             continue
         offset += weight * inner.offset
-        pending += [(weight * coefficient, v) for coefficient, v in linear.terms(inner)]
+        pending += [(weight * coefficient, v) for coefficient, v in inner.terms()]
         if absorbed is not None:
             absorbed.add(variable)
-    flat = linear.collect(space, terms, offset)
+    flat = Sum.collect(space, terms, offset)
     if isinstance(form, Sum):
         return Sum(flat.coefficients, flat.variables, flat.offset + form.offset)  # type: ignore[return-value]
     return type(form)(flat.coefficients, flat.variables, form.operator, form.constant - flat.offset)

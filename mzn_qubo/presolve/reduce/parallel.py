@@ -6,14 +6,14 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable
 
-from mzn_qubo.presolve.core import linear
-from mzn_qubo.presolve.core.store import Bound
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.program import Compare, Definition, Infeasible, Linear, Sum
+from mzn_qubo.program.kinds.linear import opposite
+from mzn_qubo.program.store import Bound
 
 
 def _direction(form: Linear | Compare) -> Hashable:
-    return form.variables, form.coefficients if form.coefficients[0] > 0 else linear.opposite(form.coefficients)
+    return form.variables, form.coefficients if form.coefficients[0] > 0 else opposite(form.coefficients)
 
 
 def _range(form: Linear | Compare) -> tuple[Bound, Bound]:

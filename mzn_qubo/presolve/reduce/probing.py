@@ -6,10 +6,9 @@ Only free variables are narrowed. A fact about a defined one would become a redu
 from __future__ import annotations
 
 from mzn_qubo.presolve.core.orientation import orient
-from mzn_qubo.presolve.core.store import OutOfRangeError, Store
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.narrowing import narrow_all
 from mzn_qubo.program import Domain, Infeasible, Linear, Origin, Var
+from mzn_qubo.program.store import OutOfRangeError, Store
 
 VALUES = 4
 """The largest domain that is probed."""
@@ -42,11 +41,11 @@ def probe(space: Workspace) -> None:
         for other in sorted(set.intersection(*map(set, outcomes.values())) - {variable}):
             if other not in dag:
                 domains = [found[other] for found in outcomes.values()]
-                trial.restrict(other, Domain.joining(part for domain in domains for part in domain.intervals))
+                trial.restrict(other, Domain.union(domains))
                 if len(domains) == 2 and all(d.fixed for d in domains) and domains[0] != domains[1]:
                     twins += _line(variable, list(outcomes), other, [domain.low for domain in domains])
         idle = 0 if trial.trail else idle + 1
-        narrow_all(trial, WORK // 10)
+        trial.narrow_all(WORK // 10)
         trial.trail.clear()
         trial.undo()
     for variable, domain in enumerate(trial.domains):
@@ -60,7 +59,7 @@ def _try(trial: Store, variable: Var, value: int) -> dict[Var, Domain] | None:
     """The domains that a value narrows, or None if it is refuted."""
     try:
         trial.bound(variable, value, value)
-        narrow_all(trial, WORK // 10)
+        trial.narrow_all(WORK // 10)
         return {changed: trial.domains[changed] for changed, _ in trial.trail}
     except Infeasible:
         return None

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 
-from mzn_qubo.presolve.core import linear, tables
+import numpy as np
+
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.narrowing import narrow, narrow_inequality
-from mzn_qubo.presolve.rules.renaming import renamed
-from mzn_qubo.presolve.rules.simple_relations import REWRITES
 from mzn_qubo.program import AnyOf, Compare, Definition, Forbid, Linear, Relation, Sum, Table
+from mzn_qubo.program.kinds.bounds import narrow_inequality
+from mzn_qubo.program.table import Axes
 
 EFFORT = 40
 """Narrowing stops, short of a fixpoint, at this much work for each term of the program."""
+
+X_EQUALS_Y = ("==", (1, -1), 0)
 
 
 def propagate(space: Workspace) -> None:
@@ -33,33 +35,38 @@ def _run(space: Workspace, budget: int) -> None:
         if relation is None:
             return
         if aliases and not aliases.isdisjoint(relation.variables):
-            relation = renamed(relation, space.find)
+            relation = relation.renamed(space.find)
         if type(relation) is Linear and relation.operator == "<=" and space.work < limit:
             if relation is not found or keys[slot] is None:
-                relation = linear.canonical(space, relation)
+                relation = relation.canonical(space)
             # With two variables or more, and none fixed, an open inequality has no simpler form.
-            if len(relation.variables) > 1 and narrow_inequality(space, relation):
+            variables = relation.variables
+            if len(variables) > 1 and narrow_inequality(space, relation.coefficients, variables, relation.constant):
                 if relation is not found:
                     space.rewrite(slot, relation)
                 if keys[slot] is None:
                     _register(space, slot, relation)
                 if dirty[slot]:  # It has woken itself, and has more to do only if it has fixed a variable.
-                    for variable in relation.variables:
+                    for variable in variables:
                         if domains[variable].size == 1:
                             return
                     dirty[slot] = 0
                 return
-        elif type(relation) is Forbid and relation is found and _is_settled(space, relation):
+        elif type(relation) is Forbid and relation is found and relation.is_settled(space):
             if keys[slot] is None:
                 _register(space, slot, relation)
             return
-        while (simpler := REWRITES[type(relation)](space, relation)) is not relation:
+        while (simpler := relation.simplify(space)) is not relation:
             if simpler is None:
                 space.remove(slot)
                 return
             relation, previous = simpler, relation
             if type(previous) is Linear:  # One rewrite takes these all the way.
                 break
+        if type(relation) is Linear and (relation.operator, relation.coefficients, relation.constant) == X_EQUALS_Y:
+            space.merge(*relation.variables)
+            space.remove(slot)
+            return
         if relation is not found:
             space.rewrite(slot, relation)
         if (keys[slot] is not None or _register(space, slot, relation)) and space.work < limit:
@@ -70,31 +77,15 @@ def _run(space: Workspace, budget: int) -> None:
                 and kind is not AnyOf
                 and (type(relation) is not Linear or relation.operator != "!=")
             ):
-                narrow(space, relation)
+                space.narrow(relation)
 
     space.sweep(visit)
     space.trail.clear()
     space.narrowings.clear()
     if space.objective is not None:
         if not aliases.isdisjoint(space.objective.variables):
-            space.objective = renamed(space.objective, space.find)
-        space.objective = linear.tidy(space, space.objective)
-
-
-def _is_settled(space: Workspace, relation: Forbid) -> bool:
-    """Whether neither simplifying nor narrowing would change anything, which is quick to tell and mostly so."""
-    if len(relation.variables) != 2:
-        return False
-    (x, y), table = relation.variables, relation.table
-    rows, columns = table.axes
-    space.work += 10
-    return x < y and rows is space.domains[x] and columns is space.domains[y] and space.cached(_is_plain, table)
-
-
-def _is_plain(table: Table) -> bool:
-    """Both variables matter, and each value of either has an allowed cell."""
-    allowed = table.cells == 0
-    return bool(allowed.any(axis=0).all() and allowed.any(axis=1).all() and not allowed.all())
+            space.objective = space.objective.renamed(space.find)
+        space.objective = space.objective.canonical(space)
 
 
 def _key(space: Workspace, slot: int, relation: Relation) -> Hashable:
@@ -114,7 +105,7 @@ def register(space: Workspace) -> None:
 def _register(space: Workspace, slot: int, relation: Relation) -> bool:
     """Say whether a relation is new. If not, fold it into the one that says the same."""
     key = _key(space, slot, relation)
-    if type(key) is Compare and (holder := space.holders.get(linear.negated(key))) is not None:
+    if type(key) is Compare and (holder := space.holders.get(key.negated())) is not None:
         twin = space.relations[holder]
         assert isinstance(relation, Definition) and isinstance(twin, Definition)
         space.replace(slot, Definition(relation.target, Sum((-1,), (space.find(twin.target),), 1)))
@@ -130,6 +121,10 @@ def _register(space: Workspace, slot: int, relation: Relation) -> bool:
     if isinstance(relation, Definition) and isinstance(twin, Definition):
         space.merge(twin.target, relation.target)
     elif isinstance(relation, Forbid) and isinstance(twin, Forbid):
-        both = space.cached(tables.worse, twin.table, relation.table, relation.table.axes)
+        both = space.cached(_worse, twin.table, relation.table, relation.table.axes)
         space.replace(holder, Forbid(relation.variables, both))
     return False
+
+
+def _worse(first: Table, second: Table, axes: Axes) -> Table:
+    return Table.of(axes, np.maximum(first.cells_within(axes), second.cells_within(axes)))

@@ -8,7 +8,6 @@ from mzn_qubo.presolve.core import magnitude
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.reduce.propagation import propagate
-from mzn_qubo.presolve.rules.images import image
 from mzn_qubo.program import INFINITY, AnyOf, Compare, Definition, Domain, Linear, Sum, Var
 
 
@@ -57,8 +56,8 @@ def _overflows(space: Workspace, free: list[Var], reach: int) -> bool:
     for variable in free:
         trial.assign(variable, _box(space.domains[variable], reach))
     for target, slot in orient(space).items():
-        trial.assign(target, image(trial, space.function(slot)) & trial.domains[target] or trial.domains[target])
+        trial.assign(target, space.function(slot).image(trial) & trial.domains[target] or trial.domains[target])
     size = magnitude.sizes(trial)
     parts = (part for part in (*space.relations, space.objective) if part is not None)
     # The margin is for inlining, which can make a sum's terms larger than the sum.
-    return any(magnitude.reach(part, size) > limits.MAGNITUDE >> 4 for part in parts)
+    return any(part.magnitude(size) > limits.MAGNITUDE >> 4 for part in parts)

@@ -7,11 +7,8 @@ all cuts are lifted and propagated afresh; those that do not come back are resto
 from __future__ import annotations
 
 from mzn_qubo.presolve.core.orientation import orient
-from mzn_qubo.presolve.core.store import Store
-from mzn_qubo.presolve.core.workspace import Workspace, guarded
-from mzn_qubo.presolve.rules.images import image
-from mzn_qubo.presolve.rules.narrowing import narrow_all
-from mzn_qubo.program import UNBOUNDED, Compare, Definition, Domain, Function, Var
+from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.program import UNBOUNDED, Compare, Domain, Function, Store, Var
 
 HARMLESS = 1 << 24
 """A domain may always grow to this magnitude. Far past it, growth could make its users overflow."""
@@ -28,15 +25,14 @@ def relax(space: Workspace) -> None:
 
 
 def _relax(space: Workspace, functions: dict[Var, Function]) -> None:
-    images = {target: image(space, function) for target, function in functions.items()}
+    images = {target: function.image(space) for target, function in functions.items()}
     domains = space.domains
     cut = {
         target for target, values in images.items() if values is not domains[target] and not values <= domains[target]
     }
     if not cut:
         return
-    parts = (r.function if isinstance(r, Definition) else r for r in space.relations if r is not None)
-    pinned = space.pinned.union(*map(guarded, parts))
+    pinned = space.pinned.union(*[relation.confined() for relation in space.relations if relation is not None])
     if cut <= pinned:
         return
 
@@ -45,7 +41,7 @@ def _relax(space: Workspace, functions: dict[Var, Function]) -> None:
     for target in widened:
         trial.wake(target)
     limit = 50_000 + min(4 * space.size, 200_000 + space.size)
-    narrow_all(trial, limit)
+    trial.narrow_all(limit)
     needed: dict[Var, Domain] = {}
     batch = 1 + len(space.relations) // SCAN
     for target in reversed(widened):
@@ -53,9 +49,9 @@ def _relax(space: Workspace, functions: dict[Var, Function]) -> None:
             needed[target] = _unexplained(space.domains[target], images[target], trial.domains[target])
             trial.restrict(target, needed[target])
             if trial.work < limit and not len(needed) % batch:
-                narrow_all(trial, limit - trial.work)
+                trial.narrow_all(limit - trial.work)
     for target in widened:
-        values = image(space, functions[target]) & needed.get(target, UNBOUNDED)
+        values = functions[target].image(space) & needed.get(target, UNBOUNDED)
         space.assign(target, values if space.domains[target] <= values else values | space.domains[target])
 
 
@@ -64,7 +60,7 @@ def _widen(space: Workspace, trial: Store, functions: dict[Var, Function], cut: 
     for target, function in functions.items():
         old = space.domains[target]
         if target in cut or not widened.keys().isdisjoint(function.variables):
-            values = image(trial, function)
+            values = function.image(trial)
             modest = max(-values.low, values.high) <= max(HARMLESS, -4 * old.low, 4 * old.high)
             if modest and values.bounded and not values <= old:
                 trial.assign(target, values if old <= values else values | old)

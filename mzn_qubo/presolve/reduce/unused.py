@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from mzn_qubo.presolve.core import linear, tables
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.images import image
-from mzn_qubo.presolve.rules.simple_functions import fitted
-from mzn_qubo.program import Definition, Domain, Forbid, Function, Linear, Lookup, Relation, Sum, Var
+from mzn_qubo.program import Definition, Domain, Function, Linear, Lookup, Relation, Sum, Var
+from mzn_qubo.program.kinds.linear import opposite
 
 
 def remove_unused(space: Workspace) -> None:
@@ -32,12 +30,11 @@ def retire(space: Workspace, slot: int, target: Var, left: list[Relation]) -> No
 
 def remainder(space: Workspace, target: Var, function: Function) -> list[Relation] | None:
     """What the target's domain requires of the inputs, or None if the definition is the cheapest way to say it."""
-    domain, values = space.domains[target], image(space, function)
+    domain, values = space.domains[target], function.image(space)
     if values <= domain:
         return []
     if isinstance(function, Lookup):
-        function = fitted(space, function)
-        return [Forbid(function.variables, space.cached(tables.split, function.table, domain)[1])]
+        return [function.fitted(space).within(space, domain)]
     if isinstance(function, Sum):
         return _cut_sum(function, values - domain, domain)
     return None
@@ -49,5 +46,5 @@ def _cut_sum(function: Sum, lost: Domain, domain: Domain) -> list[Relation] | No
     if lost.low > domain.high:
         return [Linear(coefficients, variables, "<=", domain.high - offset)]
     if lost.high < domain.low:
-        return [Linear(linear.opposite(coefficients), variables, "<=", offset - domain.low)]
+        return [Linear(opposite(coefficients), variables, "<=", offset - domain.low)]
     return [Linear(coefficients, variables, "!=", lost.low - offset)] if lost.fixed else None

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mzn_qubo import limits
-from mzn_qubo.presolve.core import tables
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Dag, Workspace
-from mzn_qubo.presolve.rules.evaluation import recipe
 from mzn_qubo.program import Function, Lookup, Nogoods, Relation, Sum, Table, Tuples, Var
+from mzn_qubo.program.domain import Cells
+from mzn_qubo.program.table import Axes
 
 SMALL = 256
 """The most values of a variable that is worth a table, unless the model has a table of that size already."""
@@ -93,7 +93,7 @@ class Chains:
             table = self.tabulate(self.functions[variable], self.chains[variable].bases)
             if table is None:
                 return None
-            self.tables[variable] = self.space.cached(tables.split, table, self.space.domains[variable])
+            self.tables[variable] = self.space.cached(Table.split, table, self.space.domains[variable])
         return self.tables[variable]
 
     def tabulate(self, part: Function | Relation, bases: tuple[Var, ...]) -> Table | None:
@@ -110,8 +110,7 @@ class Chains:
             else:
                 inputs.append((known[0], bases.index(chain.bases[0]) if len(chain.bases) == 1 else 2))
         axes = tuple([domains[base] for base in bases])
-        kernel, constants = recipe(part)
-        key: Hashable = (kernel, constants, axes, *inputs)
+        key: tuple[object, ...] = (type(part), part.constants(), axes, *inputs)
         table: Table | None = self.space.memo.get(key)
         if table is None:
             shape = [axis.size for axis in axes]
@@ -123,8 +122,8 @@ class Chains:
             self.space.check_time()
             try:
                 columns = [_column(source, along, axes) for source, along in inputs]
-                table = self.space.memo[key] = Table.of(axes, np.broadcast_to(kernel(columns, *constants), shape))
-            except OverflowError:
+                table = self.space.memo[key] = Table.of(axes, np.broadcast_to(part.evaluate(columns), shape))
+            except (OverflowError, NotImplementedError):
                 return None
         return table
 
@@ -138,7 +137,7 @@ def chains_of(space: Workspace) -> Chains:
     return chains
 
 
-def _column(source: Table | int | None, along: int, axes: tables.Axes) -> tables.Cells:
+def _column(source: Table | int | None, along: int, axes: Axes) -> Cells:
     if isinstance(source, int):
         return np.array(source, np.int64)
     cells = axes[along].array() if source is None else source.cells

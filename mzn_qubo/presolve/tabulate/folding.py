@@ -7,7 +7,6 @@ from collections.abc import Hashable
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.reduce.unused import remainder, retire
-from mzn_qubo.presolve.rules.evaluation import EVALUATED
 from mzn_qubo.presolve.tabulate.chains import Chain, Chains, chains_of
 from mzn_qubo.program import (
     AllDifferent,
@@ -81,7 +80,7 @@ def _pair_as_forbid(chains: Chains, row: Linear, alike: dict[Hashable, Table | N
 
 
 def _as_forbid(chains: Chains, relation: Relation) -> Forbid | None:
-    if type(relation) not in EVALUATED or (type(relation) is AllDifferent and len(relation.variables) > 3):
+    if type(relation).evaluate is Relation.evaluate or (type(relation) is AllDifferent and len(relation.variables) > 3):
         return None
     if type(relation) is Forbid and chains.chains.keys().isdisjoint(relation.variables):
         return None

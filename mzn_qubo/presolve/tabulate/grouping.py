@@ -11,9 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.rules.images import defined
 from mzn_qubo.presolve.tabulate.chains import Chains, chains_of
 from mzn_qubo.program import Compare, Definition, Linear, Lookup, Origin, Sum, Table, Var
 
@@ -49,7 +47,7 @@ def _grouped(chains: Chains, curved: set[Var], form: Form, origin: Origin, arity
     if curved.isdisjoint(form.variables):
         return None
     groups: defaultdict[tuple[Var, ...], list[tuple[int, Var]]] = defaultdict(list)
-    for coefficient, variable in linear.terms(form):
+    for coefficient, variable in form.terms():
         groups[chains.chains[variable].bases if variable in curved else (variable,)].append((coefficient, variable))
     if len(groups) == len(form.variables):
         return None
@@ -57,13 +55,13 @@ def _grouped(chains: Chains, curved: set[Var], form: Form, origin: Origin, arity
     for bases, members in groups.items():
         # Two tables on a pair, as in an asymmetric assignment problem, are shared by all pairs. Their sum is not.
         wanted = len(bases) <= arity and len(members) > len(bases)
-        table = chains.tabulate(linear.collect(chains.space, members), bases) if wanted else None
+        table = chains.tabulate(Sum.collect(chains.space, members), bases) if wanted else None
         if table is None:
             terms += members
             continue
         space = chains.space
         scale, table = space.cached(_scaled, table)
-        terms.append((scale, defined(space, Lookup(bases, table), origin)))
+        terms.append((scale, space.defined(Lookup(bases, table), origin)))
     if len(terms) == len(form.variables):
         return None
     coefficients, variables = zip(*terms, strict=True)

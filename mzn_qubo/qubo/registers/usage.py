@@ -23,6 +23,7 @@ from mzn_qubo.program import (
     Nogoods,
     Product,
     Program,
+    Store,
     Sum,
     Tuples,
     Var,
@@ -57,8 +58,8 @@ class Usage:
         self._unordered: set[Var] = set()
         self._wanted_alone: set[Var] = set()  # Read by a cost or a constraint over that one variable.
         self._pairs: list[tuple[Collection[Var], bool]] = []  # Constraints that need no slack as tables.
-        self._spend = spend
         self._functions = {definition.target: definition.function for definition in program.definitions()}
+        self._spend, self._store = spend, Store.of(program.domains)
 
         if program.objective is not None:
             self._charge(1, program.objective)
@@ -158,7 +159,7 @@ class Usage:
     def _definition(self, definition: Definition) -> None:
         target, function = definition.target, definition.function
         variables = inputs(function, self.domains)
-        if fits(definition, self.domains, self._spend):
+        if fits(definition, self._store, self._spend):
             self.fitting.add(target)
             if isinstance(function, Sum):
                 self._charge(self.linear_costs.pop(target, 0), function)

@@ -38,7 +38,7 @@ def builds(*types: type) -> Callable[[Builder], Builder]:
     return register
 
 
-def node_of(relation: ir.Relation | ir.Function, domains: Domains) -> Node:
+def node_of(relation: ir.Expression, domains: Domains) -> Node:
     return BUILDERS[type(relation)](relation, domains)
 
 

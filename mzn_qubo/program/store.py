@@ -1,15 +1,21 @@
-"""Domains that only shrink, and the worklist of the relations that have to hear of it."""
+"""The state of constraint propagation: domains that only shrink, and a worklist of the relations to visit again."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeVar
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from mzn_qubo import limits
 from mzn_qubo.errors import Stopped
 from mzn_qubo.monitor import Monitor
-from mzn_qubo.program import INFINITY, Domain, Infeasible, Relation, Var
+from mzn_qubo.program.domain import INFINITY, Domain
+
+if TYPE_CHECKING:
+    from mzn_qubo.program.relation import Relation
+
+Var = int
+"""A variable is its place in `Program.domains`."""
 
 Result = TypeVar("Result")
 
@@ -23,12 +29,27 @@ NARROW = 64
 """A domain this small is always narrowed as far as it will go."""
 
 
+class Infeasible(Exception):
+    """The program has no solution. That proves the model has none only if nothing was approximated."""
+
+    def __init__(self, approximations: tuple[str, ...] = ()) -> None:
+        super().__init__("the model has no solution")
+        self.approximations = approximations
+
+
 class OutOfRangeError(Exception):
     """In every solution, a variable would be past `limits.MAGNITUDE`."""
 
     def __init__(self, variable: Var) -> None:
         super().__init__(variable)
         self.variable = variable
+
+
+def interval(low: Bound, high: Bound) -> Domain:
+    """low..high. An end that is too large to hold becomes unbounded, so the result is never empty."""
+    if low > -INFINITY and high < INFINITY:
+        return Domain.between(int(low), int(high))
+    return Domain.between(int(min(max(low, -INFINITY), INFINITY - 1)), int(max(min(high, INFINITY), 1 - INFINITY)))
 
 
 class Store:
@@ -47,6 +68,11 @@ class Store:
         self.trail: list[tuple[Var, Domain]] = []
         self.memo: dict[Hashable, Any] = {}
         self.monitor = Monitor()
+
+    @staticmethod
+    def of(domains: list[Domain]) -> Store:
+        """A store with no relations, in which to ask for images."""
+        return Store(domains, [], [[]] * len(domains))
 
     def trial(self) -> Store:
         """A store for what-ifs, with the same relations and its own domains."""
@@ -105,6 +131,17 @@ class Store:
         if count <= PATIENCE or old.size <= NARROW or 8 * new.size <= 7 * old.size:
             self._shrink(variable, new)
 
+    def narrow_to(self, target: Var, image: Domain) -> bool:
+        """Narrow a variable to the image of its function. Says whether the image has values that the variable lacks."""
+        if image.contiguous and image.bounded:
+            self.tighten(target, image.low, image.high)
+            domain = self.domains[target]
+            return not (domain.contiguous and domain.low <= image.low and image.high <= domain.high)
+        common = self.cached(Domain.__and__, self.domains[target], image)
+        if common.size < self.domains[target].size:
+            self.restrict(target, common)
+        return not image.bounded or common.size < image.size
+
     def _between(self, variable: Var, low: Bound, high: Bound) -> Domain:
         old = self.domains[variable]
         if (low > limits.MAGNITUDE and old.high >= INFINITY) or (high < -limits.MAGNITUDE and old.low <= -INFINITY):
@@ -153,6 +190,22 @@ class Store:
 
     def boolean(self, variable: Var) -> bool:
         return self.lows[variable] == 0 and self.highs[variable] == 1
+
+    def values_of(self, variables: Iterable[Var]) -> Domain:
+        return Domain.union(map(self.domains.__getitem__, variables))
+
+    def narrow(self, relation: Relation) -> None:
+        self.work += 8 + len(relation.variables)
+        relation.narrow(self)
+
+    def narrow_all(self, budget: int) -> None:
+        """Run the dirty relations' propagators until nothing changes or the budget is spent."""
+
+        def visit(slot: int) -> None:
+            if (relation := self.relations[slot]) is not None:
+                self.narrow(relation)
+
+        self.sweep(visit, self.work + budget)
 
     def sweep(self, visit: Callable[[int], None], limit: float = math.inf) -> None:
         """Visit dirty slots until there are none, or `work` passes the limit.

@@ -1,1 +1,0 @@
-"""What presolve knows about each kind of relation and function."""
