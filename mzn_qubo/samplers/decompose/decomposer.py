@@ -12,7 +12,8 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers import open_backend
-from mzn_qubo.samplers.flat.backend import Backend, Halted, Reads, Shape, tally
+from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, tally
+from mzn_qubo.samplers.process.waiting import Halted
 
 SUB_SIZE = 50
 """Bits in a part. A clique of this size has chains of about six qubits on Pegasus."""

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from mzn_qubo.qubo.matrix.sparse import Matrix
-from mzn_qubo.samplers.flat.backend import Backend, Halted, Reads, reads_of
+from mzn_qubo.samplers.flat.backend import Backend, Reads, reads_of
 from mzn_qubo.samplers.flat.landscape import descend
+from mzn_qubo.samplers.process.waiting import Halted
 
 PART_EFFORT = 0.2
 

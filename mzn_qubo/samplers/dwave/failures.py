@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from mzn_qubo.errors import QuboError
 from mzn_qubo.samplers.dwave.secrecy import scrubbed
-from mzn_qubo.samplers.flat.backend import Halted
+from mzn_qubo.samplers.process.waiting import Halted
 
 T = TypeVar("T")
 

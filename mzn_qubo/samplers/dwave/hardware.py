@@ -23,7 +23,8 @@ from mzn_qubo.samplers.dwave.embedding.placement import (
     side_by_side,
 )
 from mzn_qubo.samplers.dwave.embedding.search import size
-from mzn_qubo.samplers.flat.backend import Halted, Reads, Shape, tally
+from mzn_qubo.samplers.flat.backend import Reads, Shape, tally
+from mzn_qubo.samplers.process.waiting import Halted
 
 READS = 100
 

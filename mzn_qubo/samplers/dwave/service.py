@@ -15,9 +15,8 @@ from mzn_qubo.samplers.dwave.budget import Metered
 from mzn_qubo.samplers.dwave.cancelling import Canceller
 from mzn_qubo.samplers.dwave.failures import NO_TOKEN, explained
 from mzn_qubo.samplers.dwave.secrecy import configured_token
-from mzn_qubo.samplers.flat.backend import Halted
 from mzn_qubo.samplers.process.offload import Offload
-from mzn_qubo.samplers.process.waiting import TICK, in_background
+from mzn_qubo.samplers.process.waiting import TICK, Halted, in_background
 
 LONGEST_QUEUE = 600.0
 """Seconds to wait for a problem beyond its own running time, unless Ocean's polling_timeout is set."""
@@ -36,7 +35,7 @@ class Service(Metered):
         self.sampler: Any = None
         self.pending: Any = None  # The future of a problem that has not been answered.
         self.lock = threading.Lock()
-        self.offload = Offload(self)
+        self.offload = Offload(name, monitor, self.halted)
 
     def connect(self) -> None:
         named = self.options.dwave_solver

@@ -17,7 +17,8 @@ from mzn_qubo.samplers.dwave.embedding.chip import Chip, ideal_chip
 from mzn_qubo.samplers.dwave.embedding.cliques import Cliques
 from mzn_qubo.samplers.dwave.embedding.placement import Ising, Ranges, Spins
 from mzn_qubo.samplers.dwave.hardware import READS, Hardware
-from mzn_qubo.samplers.flat.backend import Halted, reads_of
+from mzn_qubo.samplers.flat.backend import reads_of
+from mzn_qubo.samplers.process.waiting import Halted
 
 NOISE = 0.01
 """The standard deviation of the error on each field and coupling, where the greatest coupling is 1."""

@@ -29,10 +29,6 @@ class Shape(NamedTuple):
     columns: NDArray[np.int32]
 
 
-class Halted(Exception):
-    """The run has stopped, so the round is given up."""
-
-
 class Backend(ABC):
     """Draws reads from matrices, in one of two ways.
 

@@ -32,7 +32,7 @@ MOST_KEPT = 10_000
 class Foreign(Backend):
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         super().__init__(name, options, monitor)
-        self.offload = Offload(self)
+        self.offload = Offload(name, monitor, self.halted)
 
     def prepare(self, shape: Shape) -> None:
         self.known = self.call(_parameters, self.name)

@@ -36,7 +36,7 @@ class Local(Backend):
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         super().__init__(name, options, monitor)
         self.sampler = self.kind()
-        self.offload = Offload(self)
+        self.offload = Offload(name, monitor, self.halted)
         self.offloaded = False
 
     def prepare(self, shape: Shape) -> None:

@@ -14,9 +14,9 @@ from mzn_qubo.program import Values, Var
 from mzn_qubo.qubo import Qubo
 from mzn_qubo.qubo.weights.adaptive import AdaptiveWeights
 from mzn_qubo.samplers.base import Sample, Sampler
-from mzn_qubo.samplers.flat.backend import Backend, Halted, Reads, Shape, tally
+from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, tally
 from mzn_qubo.samplers.flat.selection import select, unbroken
-from mzn_qubo.samplers.process.waiting import finish
+from mzn_qubo.samplers.process.waiting import Halted, finish
 
 GRACE = 0.03
 """Seconds that a round gets to hand in what it has, once the run has stopped."""

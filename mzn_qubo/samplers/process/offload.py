@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 from weakref import WeakKeyDictionary
 
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.samplers.process.worker import Worker
-
-if TYPE_CHECKING:
-    from mzn_qubo.samplers.flat.backend import Backend
 
 T = TypeVar("T")
 
@@ -24,21 +21,21 @@ _IDLE: WeakKeyDictionary[Monitor, Worker] = WeakKeyDictionary()
 class Offload:
     """Starts no process until it is called."""
 
-    def __init__(self, backend: Backend) -> None:
-        self.backend = backend
+    def __init__(self, name: str, monitor: Monitor, halted: Callable[[], bool]) -> None:
+        self.name, self.monitor, self.halted = name, monitor, halted
         self.worker: Worker | None = None
         self.busy = False
 
     def call(self, function: Callable[..., T], *arguments: object) -> T:
-        backend, self.busy = self.backend, True
+        self.busy = True
         if self.worker is None:
-            self.worker = _IDLE.pop(backend.monitor, None) or Worker(f"the sampler {backend.name}")
-        result = self.worker.call(backend.halted, function, *arguments)
+            self.worker = _IDLE.pop(self.monitor, None) or Worker(f"the sampler {self.name}")
+        result = self.worker.call(self.halted, function, *arguments)
         self.busy = False
         return result
 
     def close(self) -> None:
-        if self.worker and (self.busy or self.backend.monitor.stopped()):
+        if self.worker and (self.busy or self.monitor.stopped()):
             self.worker.close()
         elif self.worker:
-            _IDLE[self.backend.monitor] = self.worker
+            _IDLE[self.monitor] = self.worker

@@ -8,12 +8,14 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import TypeVar
 
-from mzn_qubo.samplers.flat.backend import Halted
-
 T = TypeVar("T")
 
 TICK = 0.005
 """Seconds between looks at the clock."""
+
+
+class Halted(Exception):
+    """The run has stopped, so the round is given up."""
 
 
 def in_background(work: Callable[[], T]) -> Future[T]:

@@ -12,8 +12,7 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from mzn_qubo.errors import QuboError
-from mzn_qubo.samplers.flat.backend import Halted
-from mzn_qubo.samplers.process.waiting import finish
+from mzn_qubo.samplers.process.waiting import Halted, finish
 
 T = TypeVar("T")
 

@@ -13,7 +13,8 @@ from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.dwave.embedding import Fit, cache, draw, fit, search
 from mzn_qubo.samplers.dwave.embedding.chip import Chip, ideal_chip, least_qubits, precision_warning
 from mzn_qubo.samplers.dwave.embedding.fitting import fit_on
-from mzn_qubo.samplers.flat.backend import Halted, Shape
+from mzn_qubo.samplers.flat.backend import Shape
+from mzn_qubo.samplers.process.waiting import Halted
 from tests.samplers.models import qubo_of, queens
 
 SMALL = Chip("P3", dwave.graphs.pegasus_graph(3))

@@ -8,7 +8,8 @@ from contextlib import closing
 from typing import Any
 
 from mzn_qubo.samplers.dwave.embedding.chip import Chains, Chip
-from mzn_qubo.samplers.flat.backend import Halted, Shape
+from mzn_qubo.samplers.flat.backend import Shape
+from mzn_qubo.samplers.process.waiting import Halted
 from mzn_qubo.samplers.process.worker import Worker
 
 DENSE = 0.3
