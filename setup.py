@@ -7,7 +7,7 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CompileError
 
-ANNEAL = Path("mzn_qubo/samplers/anneal")
+ENGINES = Path("mzn_qubo/samplers/anneal/engines")
 SHIPPED = {"mzn_qubo.mznlib": "share/minizinc/qubo", "mzn_qubo.solver_config": "solver_config"}
 
 
@@ -25,10 +25,10 @@ class BuildKernel(build_ext):
 
 
 kernel = Extension(
-    "mzn_qubo.samplers.anneal.kernel",
-    [(ANNEAL / "kernel.pyx").as_posix()],
-    depends=sorted(path.as_posix() for pattern in ("*.pxi", "*.h") for path in ANNEAL.rglob(pattern)),
-    include_dirs=[ANNEAL.as_posix()],
+    "mzn_qubo.samplers.anneal.engines.kernel",
+    [(ENGINES / "kernel.pyx").as_posix()],
+    depends=sorted(path.as_posix() for pattern in ("*.pxi", "*.h") for path in ENGINES.rglob(pattern)),
+    include_dirs=[ENGINES.as_posix()],
     optional=True,  # Without a compiler the solver falls back to neal, and says so.
 )
 

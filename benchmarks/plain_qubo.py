@@ -19,9 +19,10 @@ import dimod
 import numpy as np
 from dwave.samplers import SimulatedAnnealingSampler, TabuSampler
 
-from mzn_qubo.samplers.anneal import courses, kernel
-from mzn_qubo.samplers.anneal.pairs import bit_matrix
-from mzn_qubo.samplers.anneal.searcher import Searcher
+from mzn_qubo.samplers.anneal.detect.bits import bit_matrix
+from mzn_qubo.samplers.anneal.engines import kernel
+from mzn_qubo.samplers.anneal.engines.searcher import Searcher
+from mzn_qubo.samplers.anneal.policy import schedules
 
 BITS = 1000
 GIVE_UP = 5.0
@@ -58,9 +59,9 @@ def ours(bqm, target, reads):
         searcher.engine.floor = int(target)
         bits = np.random.default_rng(seed).integers(0, 2, BITS)
         searcher.load(bits)
-        setting = courses.Setting(Random(seed), bits.copy, bits.copy, BITS)
+        context = schedules.Context(Random(seed), bits.copy, bits.copy, BITS)
         deadline = time.perf_counter() + GIVE_UP
-        for _ in courses.anneal_objective(searcher, setting):
+        for _ in schedules.anneal_objective(searcher, context):
             if searcher.score().objective <= target or time.perf_counter() > deadline:
                 break
         found.append(searcher.best().values)

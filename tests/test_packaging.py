@@ -38,7 +38,7 @@ def test_an_install_without_a_compiler_solves_with_neal(tmp_path, examples):
     [unpacked] = sources.glob("mzn?qubo-*")
     wheel = build("wheel", unpacked)
     with zipfile.ZipFile(wheel) as archive:
-        assert {"mzn_qubo/py.typed", "mzn_qubo/samplers/anneal/kernel.pyi"} <= set(archive.namelist())
+        assert {"mzn_qubo/py.typed", "mzn_qubo/samplers/anneal/engines/kernel.pyi"} <= set(archive.namelist())
 
     # The new environment borrows this one's dependencies, but not its editable install.
     venv, bare = tmp_path / "an environment", {"HOME": str(tmp_path), "PATH": os.defpath}

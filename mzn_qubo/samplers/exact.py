@@ -42,16 +42,17 @@ class Walk(Sampler):
                 "Use --sampler anneal."
             )
         try:
-            from mzn_qubo.samplers.anneal import families, kernel, layout
+            from mzn_qubo.samplers.anneal.detect import families
+            from mzn_qubo.samplers.anneal.engines import kernel, layout
         except ImportError:
             raise QuboError(
                 "--sampler exact needs the compiled extension, which was not built.\n"
                 "Install a C compiler and reinstall, or use --sampler neal."
             ) from None
         order = variable_order(program)
-        relations, checks = schedule(program, order)
+        relations, checks = checks_by_depth(program, order)
         loose = [families.Family(families.Shape.LOOSE, order)]
-        self.odometer = kernel.Odometer(layout.lay_out(program, relations, loose), order, checks)
+        self.odometer = kernel.Odometer(layout.lay_out(program, loose, relations), order, checks)
         self.optimising = program.objective is not None
         self.values = np.zeros(len(program.domains), np.int64)
         self.enough = SOLUTIONS_A_ROUND
@@ -105,7 +106,7 @@ def variable_order(program: Program) -> list[Var]:
     return order
 
 
-def schedule(program: Program, order: Sequence[Var]) -> tuple[list[Relation], list[list[tuple[int, int]]]]:
+def checks_by_depth(program: Program, order: Sequence[Var]) -> tuple[list[Relation], list[list[tuple[int, int]]]]:
     """The relations to lay out, and for each depth the checks that it allows, as `Odometer` takes them."""
     depths = {variable: depth for depth, variable in enumerate(order, 1)}
     relations = [*program.relations, *(AllDifferent(r.variables) for r in program.relations if isinstance(r, Circuit))]

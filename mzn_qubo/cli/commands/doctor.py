@@ -41,7 +41,7 @@ def _minizinc() -> str:
 
 def _annealer() -> str:
     try:
-        import_module("mzn_qubo.samplers.anneal.kernel")
+        import_module("mzn_qubo.samplers.anneal.engines.kernel")
     except ImportError:
         raise QuboError(
             "not built, so the much slower neal stands in. Install a C compiler and Python's headers "

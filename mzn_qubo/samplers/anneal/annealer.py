@@ -10,11 +10,13 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Values
 from mzn_qubo.qubo import Qubo
-from mzn_qubo.samplers.anneal import kernel
-from mzn_qubo.samplers.anneal.layout import Integers
-from mzn_qubo.samplers.anneal.replica import Replica
-from mzn_qubo.samplers.anneal.searcher import WORST, Found
-from mzn_qubo.samplers.anneal.structure import Structure
+from mzn_qubo.samplers.anneal.detect.families import Integers
+from mzn_qubo.samplers.anneal.detect.structure import Structure
+from mzn_qubo.samplers.anneal.engines import kernel
+from mzn_qubo.samplers.anneal.engines.layout import lay_out
+from mzn_qubo.samplers.anneal.engines.searcher import WORST, Found
+from mzn_qubo.samplers.anneal.policy.portfolio import choose_portfolio
+from mzn_qubo.samplers.anneal.policy.replica import Replica
 from mzn_qubo.samplers.base import Sample, Sampler
 
 SHORTEST_ROUND = 8_000_000
@@ -30,7 +32,8 @@ class Annealer(Sampler):
     def __init__(self, qubo: Qubo, options: Options, monitor: Monitor) -> None:
         self.program, self.options, self.monitor = qubo.program, options, monitor
         self.structure = Structure(self.program)
-        self.reader = kernel.Network(self.structure.layout, 0)
+        self.layout = lay_out(self.program, self.structure.families)
+        self.reader = kernel.Network(self.layout, 0)
         self.round = max(SHORTEST_ROUND, ROUND_PER_VARIABLE * len(self.program.domains))
         self.patience = min(50 + 2 * len(self.structure.free), 4_000_000_000 // self.round + 8)
         self.hint = dict(self.program.warm_start)
@@ -74,9 +77,9 @@ class Annealer(Sampler):
         return any(found.score.broken == 0 and found.score.objective <= self.floor for found in self.news[-1:])
 
     def launch(self) -> None:
-        seeds = Random(self.options.seed)
+        seeds, portfolio = Random(self.options.seed), choose_portfolio(self.structure, self.layout)
         self.replicas = [
-            Replica(self.structure, seeds.getrandbits(64), self.floor, self.hint, lambda: self.best)
+            Replica(self.structure, portfolio, seeds.getrandbits(64), self.floor, self.hint, lambda: self.best)
             for _ in range(self.options.threads)
         ]
         self.threads = [threading.Thread(target=self.keep_going, args=(r,), daemon=True) for r in self.replicas[1:]]

@@ -1,0 +1,81 @@
+"""What the annealer recognises in a program, and what its special moves preserve."""
+
+from random import Random
+
+import pytest
+
+from mzn_qubo.samplers.anneal.detect.families import Shape
+from mzn_qubo.samplers.anneal.detect.groups import scopes
+from mzn_qubo.samplers.anneal.detect.structure import Structure
+from mzn_qubo.samplers.anneal.engines import kernel
+from mzn_qubo.samplers.anneal.engines.layout import lay_out
+from mzn_qubo.samplers.anneal.policy.neighbourhoods import accumulating
+from tests.samplers.anneal import programs
+
+
+@pytest.mark.parametrize(
+    ("maker", "shapes"),
+    [
+        (programs.tour, [Shape.CIRCUIT]),
+        (programs.pairs, [Shape.PERMUTATION, Shape.LOOSE]),
+        (programs.far_apart, [Shape.LOOSE]),
+    ],
+)
+def test_families(maker, shapes):
+    assert [family.shape for family in Structure(maker(0)).families] == shapes
+
+
+@pytest.mark.parametrize(
+    ("maker", "engines"),
+    [
+        (programs.bits, {"bits", "pairs"}),
+        (programs.pairs, {"pairs"}),
+        (programs.job_shop, {"shop"}),
+        (programs.shop, set()),
+        (programs.tour, set()),
+    ],
+)
+def test_a_special_engine_is_offered_only_where_it_holds_the_whole_program(maker, engines):
+    structure = Structure(maker(0))
+    assert {name for name in ("bits", "pairs", "shop") if getattr(structure, name)} == engines
+
+
+def test_the_rows_and_columns_of_a_roster_are_groups():
+    program = programs.roster(0, rows=3, columns=4)
+    found = {tuple(sorted(group)) for group in scopes(program, Structure(program).families)}
+    assert found == {(0, 1, 2, 3), (4, 5, 6, 7), (8, 9, 10, 11), (0, 4, 8), (1, 5, 9), (2, 6, 10), (3, 7, 11)}
+
+
+def test_a_corner_swap_keeps_what_every_row_and_column_holds():
+    program = programs.roster(0, rows=3, columns=4)
+    structure = Structure(program)
+    engine = kernel.Metropolis(lay_out(program, structure.families), 0)
+    engine.use([(kernel.CornerSwap(structure.groups, False), 0)])
+    engine.load(structure.state(Random(0), {cell: (cell + cell // 4) % 2 for cell in range(12)}))
+    states, lines = set(), set()
+    for _ in range(50):
+        engine.shake(1)
+        cells = engine.held()[0][:12]
+        states.add(tuple(cells))
+        lines.add((*(sum(cells[4 * i : 4 * i + 4]) for i in range(3)), *(sum(cells[j::4]) for j in range(4))))
+    assert len(states) > 1
+    assert len(lines) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_loads_follow_every_move_of_the_tour(seed):
+    program = programs.deliveries(seed)
+    structure = Structure(program)
+    engine = kernel.Metropolis(lay_out(program, structure.families), seed)
+    everywhere, *moves = accumulating(structure, engine, along=True)
+    engine.use([everywhere])
+    engine.load(structure.state(Random(seed), {}))
+    engine.shake(2)
+    engine.use(moves)
+    tours = set()
+    for _ in range(60):
+        engine.shake(1)
+        values = engine.held()[0]
+        tours.add(tuple(values[:6]))
+        assert program.broken(values) == []
+    assert len(tours) > 10
