@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from mzn_qubo.flatzinc.model import Annotation, Constraint, Expression, Model, Variable
-from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.builder import Builder, Unsupported
 from mzn_qubo.program import Origin, Var
 
 ENCODINGS = ("one-hot", "domain-wall", "binary", "unary")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mzn_qubo import flatzinc
 from mzn_qubo.flatzinc.model import Kind, Model, Value, Variable
-from mzn_qubo.lowering.builder import Builder
+from mzn_qubo.lowering.core.builder import Builder
 from mzn_qubo.program import Rejection, Solution, Values, Var
 
 
@@ -61,7 +61,7 @@ def judge_for(model: Model) -> Callable[[Sequence[Value]], Solution | Rejection]
     if any(variable.kind == "float" for variable in model.variables):
         from mzn_qubo.lowering import floats
 
-        steps = floats.plan(model)
+        steps = floats.definition_order(model)
 
     def verdict(given: Sequence[Value]) -> Solution | Rejection:
         values = list(given)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from importlib import import_module
+
 from mzn_qubo import flatzinc
 from mzn_qubo.collector import collector_paused
 from mzn_qubo.errors import QuboError
 from mzn_qubo.flatzinc.model import Constraint, Model, Variable
-from mzn_qubo.lowering import hints, registry, variables
-from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, Mismatch, listable
-from mzn_qubo.lowering.builder import Builder, Unsupported, check_expansion
+from mzn_qubo.lowering import hints, variables
+from mzn_qubo.lowering.core import registry
+from mzn_qubo.lowering.core.arguments import VAR_BOOL, VAR_INT, Mismatch, listable
+from mzn_qubo.lowering.core.builder import Builder, Unsupported, check_expansion
 from mzn_qubo.lowering.problem import FlatZincProblem
 from mzn_qubo.lowering.readings import reading_of
 from mzn_qubo.lowering.universes import universes
@@ -75,6 +78,9 @@ class _Translation:
 
     def find(self, constraint: Constraint) -> registry.Predicate:
         self.subject = constraint
+        if (constraint.predicate, len(constraint.arguments)) not in registry.PREDICATES:
+            # Most models have no floats, and do not pay for importing their predicates.
+            import_module("mzn_qubo.lowering.floats")
         return registry.find(constraint)
 
     def declare(self, discrete: list[Variable]) -> None:
@@ -99,7 +105,7 @@ class _Translation:
         from mzn_qubo.lowering import floats
 
         model, builder = self.model, self.builder
-        steps = floats.plan(model)
+        steps = floats.definition_order(model)
         for step in steps:
             self.subject, builder.program.origin = step.variable, DECLARATION
             if step.constraint is not None:

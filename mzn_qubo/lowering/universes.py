@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from mzn_qubo.flatzinc.model import Expression, Model, Variable
-from mzn_qubo.lowering.arguments import domain_of
+from mzn_qubo.lowering.core.arguments import domain_of
 from mzn_qubo.lowering.predicates import elements
 from mzn_qubo.program import Domain
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from mzn_qubo.flatzinc.model import Model, Variable
-from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_INT, VAR_SET, domain_of
-from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.arguments import VAR_BOOL, VAR_INT, VAR_SET, domain_of
+from mzn_qubo.lowering.core.builder import Builder, Unsupported
 from mzn_qubo.lowering.predicates.sets import make_same
 from mzn_qubo.program import BOOLEAN, UNBOUNDED, Domain
 

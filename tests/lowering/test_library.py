@@ -12,7 +12,7 @@ import pytest
 from mzn_qubo import flatzinc
 from mzn_qubo.inputs import loading
 from mzn_qubo.lowering import lower
-from mzn_qubo.lowering.registry import PREDICATES
+from mzn_qubo.lowering.core.registry import PREDICATES
 from mzn_qubo.options import Options
 from tests.lowering import globals_cases
 from tests.lowering.enumeration import checked, rows

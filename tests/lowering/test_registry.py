@@ -12,7 +12,7 @@ import mzn_qubo.lowering.floats  # noqa: F401  (registers the float predicates)
 from mzn_qubo import flatzinc
 from mzn_qubo.flatzinc.model import Constraint, FloatSet, Model, Variable
 from mzn_qubo.lowering import assignment, lower
-from mzn_qubo.lowering.registry import PREDICATES
+from mzn_qubo.lowering.core.registry import PREDICATES
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible
 from tests.lowering.enumeration import solutions

@@ -4,7 +4,7 @@ A predicate is a small function of plain values in one of the modules imported h
 """
 
 from mzn_qubo.flatzinc.checker import booleans, global_constraints, integers, sets  # noqa: F401
+from mzn_qubo.flatzinc.checker.evaluation import broken, validate
 from mzn_qubo.flatzinc.checker.floats import FLOAT_TOLERANCE
-from mzn_qubo.flatzinc.checker.plan import broken, validate
 
 __all__ = ["FLOAT_TOLERANCE", "broken", "validate"]

@@ -1,6 +1,6 @@
 """Floats, as integers with a scale. Only a model that has floats imports this package."""
 
-from mzn_qubo.lowering.floats.plan import plan
+from mzn_qubo.lowering.floats.definitions import definition_order
 from mzn_qubo.lowering.floats.steps import assign, recompute, represent
 
-__all__ = ["assign", "plan", "recompute", "represent"]
+__all__ = ["assign", "definition_order", "recompute", "represent"]

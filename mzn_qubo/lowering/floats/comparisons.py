@@ -7,13 +7,13 @@ from fractions import Fraction
 from functools import partial
 
 from mzn_qubo.flatzinc.model import Expression, FloatSet
-from mzn_qubo.lowering.arguments import VAR_INT, Mismatch, Parameter, domain_of, same_length
-from mzn_qubo.lowering.builder import Builder
+from mzn_qubo.lowering.core.arguments import VAR_INT, Mismatch, Parameter, domain_of, same_length
+from mzn_qubo.lowering.core.builder import Builder, Real
+from mzn_qubo.lowering.core.registry import condition, lowers
 from mzn_qubo.lowering.floats import reals
-from mzn_qubo.lowering.floats.reals import BOUND, BOUNDS, FLOAT, FLOATS, VAR_FLOAT, VAR_FLOATS, Real
+from mzn_qubo.lowering.floats.reals import BOUND, BOUNDS, FLOAT, FLOATS, VAR_FLOAT, VAR_FLOATS
 from mzn_qubo.lowering.predicates.arithmetic import quotient
 from mzn_qubo.lowering.predicates.sets import contains
-from mzn_qubo.lowering.registry import condition, lowers
 from mzn_qubo.program import Linear, Var
 
 ONE = Fraction(1)

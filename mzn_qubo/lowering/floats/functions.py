@@ -11,15 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from mzn_qubo.lowering.arguments import VAR_INT, Parameter
-from mzn_qubo.lowering.builder import Builder
+from mzn_qubo.lowering.core.arguments import VAR_INT, Parameter
+from mzn_qubo.lowering.core.builder import Builder, Real
+from mzn_qubo.lowering.core.registry import lowers
 from mzn_qubo.lowering.floats import reals
 from mzn_qubo.lowering.floats.comparisons import compare
-from mzn_qubo.lowering.floats.reals import VAR_FLOAT, VAR_FLOATS, Real
+from mzn_qubo.lowering.floats.reals import VAR_FLOAT, VAR_FLOATS
 from mzn_qubo.lowering.floats.tabulation import is_small, tabulate
 from mzn_qubo.lowering.predicates import elements
 from mzn_qubo.lowering.predicates.arithmetic import quotient
-from mzn_qubo.lowering.registry import lowers
 from mzn_qubo.program import Domain, Table, Var
 
 Window = tuple[float, float]

@@ -9,8 +9,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mzn_qubo.flatzinc.model import Expression, Variable
-from mzn_qubo.lowering.arguments import Mismatch, Parameter, array_of
-from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.arguments import Mismatch, Parameter, array_of
+from mzn_qubo.lowering.core.builder import Builder, Real, Unsupported
 from mzn_qubo.lowering.predicates.arithmetic import quotient
 from mzn_qubo.program import INFINITY, Domain, Var
 
@@ -22,14 +22,6 @@ PRECISION = 2**28
 
 WIDEST = 2**60
 ROUNDED = "floats with no small common scale are rounded to about 9 digits"
-
-
-class Real(NamedTuple):
-    """A float that is within `error` of `scale * variable`. The scale is positive."""
-
-    variable: Var
-    scale: Fraction
-    error: float = 0.0
 
 
 class Scaled(NamedTuple):

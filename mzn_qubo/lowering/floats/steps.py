@@ -1,4 +1,4 @@
-"""Following a plan: on scaled integers when lowering, and in float64 when decoding."""
+"""Following the definitions in order: on scaled integers when lowering, and in float64 when decoding."""
 
 from __future__ import annotations
 
@@ -11,13 +11,12 @@ import numpy as np
 
 from mzn_qubo import limits
 from mzn_qubo.flatzinc.model import Expression, FloatSet, Model, Value, Variable
-from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.builder import Builder, Real, Unsupported
+from mzn_qubo.lowering.core.registry import convert
 from mzn_qubo.lowering.floats import reals
 from mzn_qubo.lowering.floats.comparisons import compare
+from mzn_qubo.lowering.floats.definitions import Step
 from mzn_qubo.lowering.floats.functions import EVERYWHERE, FUNCTIONS
-from mzn_qubo.lowering.floats.plan import Step
-from mzn_qubo.lowering.floats.reals import Real
-from mzn_qubo.lowering.registry import convert
 from mzn_qubo.program import Domain
 
 

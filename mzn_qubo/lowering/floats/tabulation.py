@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.builder import Builder, Real, Unsupported
 from mzn_qubo.lowering.floats import reals
-from mzn_qubo.lowering.floats.reals import Real
 from mzn_qubo.program import Forbid, Table
 
 CELLS = 1_000_000

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from mzn_qubo.lowering.arguments import VAR_INT, VAR_INTS
-from mzn_qubo.lowering.builder import Builder, span
-from mzn_qubo.lowering.registry import lowers
+from mzn_qubo.lowering.core.arguments import VAR_INT, VAR_INTS
+from mzn_qubo.lowering.core.builder import Builder, span
+from mzn_qubo.lowering.core.registry import lowers
 from mzn_qubo.program import Maximum, Minimum, Product, Quotient, Var
 
 

@@ -12,9 +12,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from mzn_qubo.lowering.arguments import INT, INTS, SET, VAR_INTS
-from mzn_qubo.lowering.builder import Builder, Unsupported
-from mzn_qubo.lowering.registry import lowers
+from mzn_qubo.lowering.core.arguments import INT, INTS, SET, VAR_INTS
+from mzn_qubo.lowering.core.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.registry import lowers
 from mzn_qubo.program import Domain, Forbid, Table, Var
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from mzn_qubo.lowering.arguments import INT, INTS, VAR_BOOL, VAR_BOOLS, VAR_INT, VAR_INTS, same_length
-from mzn_qubo.lowering.builder import Builder
-from mzn_qubo.lowering.registry import condition, lowers
+from mzn_qubo.lowering.core.arguments import INT, INTS, VAR_BOOL, VAR_BOOLS, VAR_INT, VAR_INTS, same_length
+from mzn_qubo.lowering.core.builder import Builder
+from mzn_qubo.lowering.core.registry import condition, lowers
 from mzn_qubo.program import Linear, Operator, Var
 
 ORDERS: dict[str, tuple[int, Operator, int]] = {

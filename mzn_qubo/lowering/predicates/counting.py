@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mzn_qubo.lowering.arguments import INT, INTS, VAR_INT, VAR_INTS, same_length
-from mzn_qubo.lowering.builder import Builder, check_expansion
-from mzn_qubo.lowering.registry import lowers
+from mzn_qubo.lowering.core.arguments import INT, INTS, VAR_INT, VAR_INTS, same_length
+from mzn_qubo.lowering.core.builder import Builder, check_expansion
+from mzn_qubo.lowering.core.registry import lowers
 from mzn_qubo.program import AllDifferent, Domain, Var
 
 EXCEPTED_VALUES = 1_000

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mzn_qubo.lowering.arguments import BOOL_CELLS, INT_CELLS, SET, VAR_BOOL, VAR_BOOLS, VAR_INT, VAR_INTS, Cells
-from mzn_qubo.lowering.builder import Builder, Unsupported
-from mzn_qubo.lowering.registry import lowers
+from mzn_qubo.lowering.core.arguments import BOOL_CELLS, INT_CELLS, SET, VAR_BOOL, VAR_BOOLS, VAR_INT, VAR_INTS, Cells
+from mzn_qubo.lowering.core.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.registry import lowers
 from mzn_qubo.program import Domain, Element, Lookup, Table, Var
 
 NESTED_BRANCHES = 8

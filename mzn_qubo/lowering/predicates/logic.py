@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mzn_qubo.lowering.arguments import VAR_BOOL, VAR_BOOLS
-from mzn_qubo.lowering.builder import Builder
-from mzn_qubo.lowering.registry import condition
+from mzn_qubo.lowering.core.arguments import VAR_BOOL, VAR_BOOLS
+from mzn_qubo.lowering.core.builder import Builder
+from mzn_qubo.lowering.core.registry import condition
 from mzn_qubo.program import Linear, Var
 
 

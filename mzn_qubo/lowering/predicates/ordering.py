@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
-from mzn_qubo.lowering.arguments import VAR_INTS
-from mzn_qubo.lowering.builder import Builder
-from mzn_qubo.lowering.registry import condition
+from mzn_qubo.lowering.core.arguments import VAR_INTS
+from mzn_qubo.lowering.core.builder import Builder
+from mzn_qubo.lowering.core.registry import condition
 from mzn_qubo.program import Linear, Var
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from mzn_qubo.lowering.arguments import INT, SET, VAR_INTS
-from mzn_qubo.lowering.builder import Builder
+from mzn_qubo.lowering.core.arguments import INT, SET, VAR_INTS
+from mzn_qubo.lowering.core.builder import Builder
+from mzn_qubo.lowering.core.registry import lowers
 from mzn_qubo.lowering.predicates.counting import EXCEPTED_VALUES, check_indicators, union
 from mzn_qubo.lowering.predicates.sets import contains
-from mzn_qubo.lowering.registry import lowers
 from mzn_qubo.program import AllDifferent, Circuit, Domain, Element, Var
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mzn_qubo import limits
-from mzn_qubo.lowering.arguments import VAR_INT
-from mzn_qubo.lowering.builder import Builder
+from mzn_qubo.lowering.core.arguments import VAR_INT
+from mzn_qubo.lowering.core.builder import Builder
+from mzn_qubo.lowering.core.registry import lowers
 from mzn_qubo.lowering.predicates.arithmetic import quotient
-from mzn_qubo.lowering.registry import lowers
 from mzn_qubo.program import AnyOf, Domain, Element, Forbid, Lookup, Table, Var
 
 TABULATED_CELLS = 20_000

@@ -6,9 +6,9 @@ import math
 from collections.abc import Sequence
 from itertools import combinations
 
-from mzn_qubo.lowering.arguments import BOOL, VAR_INT, VAR_INTS, same_length
-from mzn_qubo.lowering.builder import Builder, check_expansion
-from mzn_qubo.lowering.registry import lowers
+from mzn_qubo.lowering.core.arguments import BOOL, VAR_INT, VAR_INTS, same_length
+from mzn_qubo.lowering.core.builder import Builder, check_expansion
+from mzn_qubo.lowering.core.registry import lowers
 from mzn_qubo.program import AllDifferent, AnyOf, Cumulative, Linear, Var
 
 HORIZON = 100_000

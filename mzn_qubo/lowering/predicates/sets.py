@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from mzn_qubo.lowering.arguments import ANY_SET, VAR_INT, VAR_SET, VAR_SETS
-from mzn_qubo.lowering.builder import Builder, Members
+from mzn_qubo.lowering.core.arguments import ANY_SET, VAR_INT, VAR_SET, VAR_SETS
+from mzn_qubo.lowering.core.builder import Builder, Members
+from mzn_qubo.lowering.core.registry import condition, lowers
 from mzn_qubo.lowering.predicates import elements
-from mzn_qubo.lowering.registry import condition, lowers
 from mzn_qubo.program import Domain, Element, Linear, Operator, Table, Var
 
 TABULATED_VALUES = 10_000

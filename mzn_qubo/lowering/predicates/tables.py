@@ -10,9 +10,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
-from mzn_qubo.lowering.arguments import INT, INTS, VAR_BOOL, VAR_INT, VAR_INTS
-from mzn_qubo.lowering.builder import Builder, Unsupported
-from mzn_qubo.lowering.registry import condition, lowers
+from mzn_qubo.lowering.core.arguments import INT, INTS, VAR_BOOL, VAR_INT, VAR_INTS
+from mzn_qubo.lowering.core.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.registry import condition, lowers
 from mzn_qubo.program import Domain, Forbid, Linear, Lookup, Nogoods, Table, Tuples, Var
 
 Rows = tuple[tuple[int, ...], ...]

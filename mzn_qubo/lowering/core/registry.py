@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any, TypeVar
 
 from mzn_qubo.flatzinc.model import Constraint, Expression
-from mzn_qubo.lowering.arguments import VAR_BOOL, Mismatch, Parameter
-from mzn_qubo.lowering.builder import Builder, Unsupported
+from mzn_qubo.lowering.core.arguments import VAR_BOOL, Mismatch, Parameter
+from mzn_qubo.lowering.core.builder import Builder, Unsupported
 from mzn_qubo.program import Linear
 
 Lowering = TypeVar("Lowering", bound=Callable[..., None])
@@ -71,9 +70,6 @@ def condition(names: str, *parameters: Parameter, suffix: str = "_reif") -> Call
 
 def find(constraint: Constraint) -> Predicate:
     key = (constraint.predicate, len(constraint.arguments))
-    if key not in PREDICATES:
-        # Most models have no floats, and do not pay for importing their predicates.
-        import_module("mzn_qubo.lowering.floats")
     if key in PREDICATES:
         return PREDICATES[key]
     counts = sorted(count for name, count in PREDICATES if name == constraint.predicate)

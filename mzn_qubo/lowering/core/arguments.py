@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mzn_qubo import limits
 from mzn_qubo.flatzinc.model import Expression, IntSet, Variable
-from mzn_qubo.lowering.builder import Builder, Members, Unsupported
+from mzn_qubo.lowering.core.builder import Builder, Members, Unsupported
 from mzn_qubo.program import Domain, Var
 
 Cells = NDArray[np.int64] | tuple[Var, ...]

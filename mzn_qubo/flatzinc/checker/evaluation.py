@@ -43,20 +43,20 @@ _SAME: dict[str, Test] = {"float": floats.close, "set": sets.equal}
 
 def broken(model: Model, assignment: Sequence[Value]) -> list[str]:
     """What the assignment breaks, in words: domains, assigned values and constraints. Empty if it is a solution."""
-    return _plan(model).broken(assignment)
+    return _evaluator(model).broken(assignment)
 
 
 def validate(model: Model) -> None:
     """Refuse a predicate that the checker does not know, or arguments of the wrong number, kind or length."""
-    _plan(model)
+    _evaluator(model)
 
 
-def _plan(model: Model) -> _Plan:
-    if "plan" not in model.cache:
+def _evaluator(model: Model) -> _Evaluator:
+    if "evaluator" not in model.cache:
         with collector_paused():
-            model.cache["plan"] = _Plan(model)
-    plan: _Plan = model.cache["plan"]
-    return plan
+            model.cache["evaluator"] = _Evaluator(model)
+    evaluator: _Evaluator = model.cache["evaluator"]
+    return evaluator
 
 
 def _getter(slots: Sequence[int]) -> Getter:
@@ -80,7 +80,7 @@ class _Group(NamedTuple):
         return [place for place, passed in zip(self.places, map(self.holds, *columns), strict=True) if not passed]
 
 
-class _Plan:
+class _Evaluator:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.types = [_TYPES[variable.kind] for variable in model.variables]

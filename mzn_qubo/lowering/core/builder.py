@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from mzn_qubo.options import Options
 from mzn_qubo.program import (
@@ -27,7 +27,7 @@ from mzn_qubo.program import (
 )
 
 if TYPE_CHECKING:
-    from mzn_qubo.lowering.floats.reals import Real
+    from fractions import Fraction
 
 T = TypeVar("T")
 
@@ -35,6 +35,14 @@ Members = dict[int, Var]
 """A set: for each possible member, in rising order, the 0/1 variable that says whether it is in."""
 
 Terms = Iterable[tuple[int, Var]]
+
+
+class Real(NamedTuple):
+    """A float that is within `error` of `scale * variable`. The scale is positive."""
+
+    variable: Var
+    scale: Fraction
+    error: float = 0.0
 
 
 class Unsupported(Exception):

@@ -1,6 +1,6 @@
 """The order in which floats follow from the integers and from one another.
 
-As few as possible are left free, because only a free float is confined to a grid. The plan depends on the
+As few as possible are left free, because only a free float is confined to a grid. The order depends on the
 model alone, so that decoding can follow it with no program at hand.
 """
 
@@ -118,7 +118,7 @@ def _eliminate(rules: list[_Rule], taken: set[Variable | None]) -> set[Variable]
     return set(pivots)
 
 
-class _Planner:
+class _Ordering:
     def __init__(self, rules: list[_Rule]) -> None:
         self.rules = rules
         self.steps: dict[Variable, Step] = {}
@@ -150,20 +150,20 @@ class _Planner:
                 queue.extend(self.settle(Step(target, rule.constraint, rule.equation)))
 
 
-def plan(model: Model) -> list[Step]:
+def definition_order(model: Model) -> list[Step]:
     """A step for each float, after those of the floats that it needs. Predicates have their right arity."""
     floats = [variable for variable in model.variables if variable.kind == "float"]
     aliases = [_from_equation(None, _equation([1], [x], x.value)) for x in floats if x.value is not None]
     rules = [rule for rule in (*aliases, *map(_rule, range(len(model.constraints)), model.constraints)) if rule]
-    planner = _Planner(rules)
+    ordering = _Ordering(rules)
     for variable in filter(_is_fixed, floats):
-        planner.settle(Step(variable))
-    planner.start()
-    if len(planner.steps) < len(floats):
+        ordering.settle(Step(variable))
+    ordering.start()
+    if len(ordering.steps) < len(floats):
         outputs = {rule.output for rule in rules}
-        pivots = _eliminate(rules, outputs.union(planner.steps))
-        planner.start()
+        pivots = _eliminate(rules, outputs.union(ordering.steps))
+        ordering.start()
         for variable in sorted(floats, key=lambda x: (not _is_bounded(x), x in outputs, x in pivots)):
-            if variable not in planner.steps:
-                planner.follow(deque(planner.settle(Step(variable))))
-    return list(planner.steps.values())
+            if variable not in ordering.steps:
+                ordering.follow(deque(ordering.settle(Step(variable))))
+    return list(ordering.steps.values())
