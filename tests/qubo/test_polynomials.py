@@ -8,9 +8,9 @@ import pytest
 from mzn_qubo.options import Options
 from mzn_qubo.program import BOOLEAN, Compare, Linear, Product, Sum
 from mzn_qubo.qubo import encode
+from tests.qubo.gadgets.test_sums import assert_laws
 from tests.qubo.ground import ENCODINGS
 from tests.qubo.programs import defined, looked_up, minimising, over, requiring
-from tests.qubo.test_sums import assert_laws
 
 SPIN = [-1, 1]
 
