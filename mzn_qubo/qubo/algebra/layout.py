@@ -38,6 +38,7 @@ class Layout:
     squares: int = 0  # The sum, over the squared sums, of the greatest number in each one's expansion.
     row_of: dict[int, int] = field(default_factory=dict)  # For each bit of a one-hot row, the row's first bit.
     conjunctions: dict[Hashable, Form] = field(default_factory=dict)  # By the keys of their two factors.
+    copies: dict[Hashable, Form] = field(default_factory=dict)  # The binary copies of long factors, by their keys.
 
     def place(self, run: Run) -> int:
         """Append a run, and return its first bit."""

@@ -34,7 +34,7 @@ def too_steep(layout: Layout, form: Form, low: int, high: int) -> bool:
     if not sizes or sizes[-1] <= 2:
         return False
     alike = sizes[-1] <= _KNAPSACK_SPREAD * sizes[len(sizes) // 2]
-    knapsack = alike and _KNAPSACK_TERMS <= len(sizes) <= tolerance.terms
+    knapsack = low < high and alike and _KNAPSACK_TERMS <= len(sizes) <= tolerance.terms
     return not knapsack or steep > tolerance.knapsack_coefficient
 
 

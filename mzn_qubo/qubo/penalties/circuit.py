@@ -14,7 +14,7 @@ from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.layout import Run
 from mzn_qubo.qubo.algebra.penalty import Penalty
-from mzn_qubo.qubo.algebra.terms import Pattern, Stamp, Term, affine
+from mzn_qubo.qubo.algebra.terms import Pattern, Stamp, Term, Times, affine
 from mzn_qubo.qubo.penalties.all_different import all_different
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
@@ -82,23 +82,37 @@ class Tour:
 
 @penalises(Circuit)
 def circuit(scope: Scope, penalty: Penalty, relation: Circuit) -> None:
-    """The successors are a permutation, and each arc that does not end at node 0 adds 1 to a rank.
+    """The successors are a permutation, and each arc that avoids node 0 runs forwards in one order of the nodes.
 
-    Ranks cannot rise all the way round a cycle, so every cycle passes through node 0 (Miller, Tucker
-    and Zemlin). The two arcs between a pair of nodes share their ancillas.
+    No cycle can run forwards all the way round, so every cycle passes through node 0. The order is a bit for each pair
+    of nodes, "i comes before j".
     """
     size, first = len(relation.variables), relation.first
     choices = [scope.choice(variable) for variable in relation.variables]
     forms = [scope.form(variable) for variable in relation.variables]
-    scope.layout.foresee(size**3 + size**2 * size.bit_length() ** 2, penalty.subject)
+    scope.layout.foresee(2 * size**3, penalty.subject)
+    scope.layout.spend(size**3 // 8)
     all_different(scope, penalty, AllDifferent(relation.variables))
+    pairs = list(combinations(range(1, size), 2))
 
-    def rank(node: int) -> Form:
-        return gadgets.integer(
-            penalty, 0, size - 2, lambda bits: _visits([form.at(bits) - first for form in forms]).index(node), "rank"
-        )
+    def lift(bits: Bits) -> list[int]:
+        rank = {node: rank for rank, node in enumerate(_visits([form.at(bits) - first for form in forms]))}
+        return [int(rank[i] < rank[j]) for i, j in pairs]
 
-    ranks = {node: rank(node) for node in range(1, size)}
-    for i, j in combinations(ranks, 2):
-        cases = [(choices[i].flag(j + first), 1), (choices[j].flag(i + first), -1)]
-        gadgets.implications(penalty, ranks[j] - ranks[i], cases)
+    start = penalty.allocate(len(pairs), "before", lift)
+    penalty.add(Stamp(_transitivity(size - 1), start, start))
+    for bit, (i, j) in enumerate(pairs, start):
+        for tail, head, backwards in ((i, j, Form({bit: -1}, 1)), (j, i, Form({bit: 1}))):
+            penalty.add(Times(gadgets.nonnegative(penalty, choices[tail].flag(head + first)), backwards))
+
+
+def _transitivity(size: int) -> Pattern:
+    """Over a bit for each pair i < j: the number of triples that go round in a circle.
+
+    With a = [i before j], b = [j before k] and c = [i before k], that is c + ab - ac - bc for each i < j < k.
+    """
+    later = np.triu(np.ones((size, size), dtype=bool), 1)
+    bit = (later.cumsum(dtype=np.int32) - np.int32(1)).reshape(size, size)
+    i, j, k = np.nonzero(later[:, :, None] & later)
+    a, b, c = bit[i, j], bit[j, k], bit[i, k]
+    return Pattern(np.concatenate((c, a, a, b)), np.concatenate((c, b, c, c)), np.repeat([1, 1, -1, -1], len(c)))

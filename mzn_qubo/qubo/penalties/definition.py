@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from mzn_qubo.program import Definition, Function, Lookup, Product, Sum, Values
+from mzn_qubo.program import Definition, Element, Function, Lookup, Product, Sum, Values
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.image import inputs
@@ -34,7 +34,7 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
             scope.view(target, choice)
             return
         result = choice.form
-    elif viewable and isinstance(function, Sum | Product) and not usage.indicated(target):
+    elif viewable and _is_a_sum(function, usage.compact) and not usage.indicated(target):
         result = compute(scope, penalty, function, None)
         if len(result) <= _WIDEST_VIEW:
             scope.view(target, result)
@@ -47,6 +47,11 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
         return
     scope.allocate(target)
     gadgets.equal(penalty, result - scope.form(target))
+
+
+def _is_a_sum(function: Function, compact: bool) -> bool:
+    """Whether it comes out as a sum of bits. An element's is long, so it is worth a register unless bits are dear."""
+    return isinstance(function, Sum | Product) or (compact and isinstance(function, Element))
 
 
 def _on_one_basis(scope: Scope, function: Function) -> Choice | None:
