@@ -16,6 +16,7 @@ class Monitor:
     def __init__(self, seconds: float | None = None, started: float | None = None) -> None:
         self.started = time.monotonic() if started is None else started
         self.deadline = math.inf if seconds is None else self.started + seconds
+        self.give_up_at = math.inf  # With no deadline, the search sets this, and puts it off at each new solution.
         self.cancelled = False
         self.statistics: dict[str, Statistic] = {}
         self.warnings: list[str] = []
@@ -28,7 +29,10 @@ class Monitor:
         return 0.0 if self.cancelled else max(0.0, self.deadline - time.monotonic())
 
     def stopped(self) -> bool:
-        return self.remaining() <= 0
+        return self.remaining() <= 0 or self.given_up()
+
+    def given_up(self) -> bool:
+        return time.monotonic() >= self.give_up_at
 
     def cancel(self) -> None:
         """Ask the run to end. Safe from a signal handler or another thread."""

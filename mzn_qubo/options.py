@@ -35,6 +35,9 @@ _STRATEGIES = one_of("auto", "weighted", "incremental", "dichotomic")
 _SAMPLERS = kinds.sampler("anneal", "neal", "tabu", "sqa", "exact", "decompose", "chip", "qpu", "leap")
 _SUB_SAMPLERS = kinds.sampler("tabu", "neal", "sqa", "chip", "qpu")
 
+REMOTE_SAMPLERS = ("qpu", "leap", "leap-cqm", "leap-stride")
+"""Those that send their problems to D-Wave's paid services."""
+
 
 @dataclass(frozen=True)
 class Options:
@@ -108,6 +111,11 @@ class Options:
     sub_size: int | None = field(
         default=None, metadata=_extra("dwave", whole(1), "Subproblem size of decompose (bits)")
     )
+
+    @property
+    def drawing_sampler(self) -> str:
+        """The sampler that draws the reads: under `decompose`, that of the subproblems."""
+        return self.sub_sampler if self.sampler == "decompose" else self.sampler
 
 
 class Declaration(NamedTuple):

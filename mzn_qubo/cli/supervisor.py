@@ -23,7 +23,7 @@ from mzn_qubo.cli.entry import INTERNAL_ERROR, explain
 from mzn_qubo.cli.printer import Printer, Stdout
 from mzn_qubo.collector import collector_paused
 from mzn_qubo.errors import Stopped
-from mzn_qubo.options import Options
+from mzn_qubo.options import REMOTE_SAMPLERS, Options
 
 if TYPE_CHECKING:
     from mzn_qubo.program import Problem
@@ -71,7 +71,7 @@ class Supervisor:
         except Exception as error:
             message, status = explain(error)
             self.console.error(message)
-        if {self._options.sampler, self._options.sub_sampler} & {"qpu", "leap"}:
+        if self._options.drawing_sampler in REMOTE_SAMPLERS:
             worker.join(_REMOTE_GRACE)
         # A normal exit would wait for a sampler's threads, and take seconds to free a large model.
         os._exit(status)

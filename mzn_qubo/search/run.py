@@ -12,13 +12,10 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem, Program, Solution
 from mzn_qubo.samplers.base import Sample
-from mzn_qubo.search.attempt import Attempt
+from mzn_qubo.search import patience
 from mzn_qubo.search.ledger import Ledger
 from mzn_qubo.search.outcome import Outcome, Status, infeasible, unproved
 from mzn_qubo.search.strategies import choose_strategy
-
-PATIENCE_WITHOUT_SOLUTION = 4
-"""How much longer a search without a time limit holds out while it has nothing to show."""
 
 
 def prepare(problem: Problem, options: Options, monitor: Monitor) -> Program:
@@ -59,26 +56,20 @@ def search(problem: Problem, options: Options, monitor: Monitor, report: Callabl
 
 def sample(ledger: Ledger, options: Options, monitor: Monitor) -> str | None:
     """Take rounds until the search is over. Returns the reason, if the user would not expect it."""
+    patience.renew(options, monitor)
+    best = ledger.best
     with closing(choose_strategy(ledger, options)(ledger, options, monitor)) as rounds:
         for attempt in rounds:
+            if ledger.best is not best:
+                best = ledger.best
+                patience.renew(options, monitor)
             if not ledger.open:
                 break
             if attempt.sampler.spent:
                 return attempt.sampler.spent
-            if monitor.deadline == math.inf and out_of_patience(ledger, attempt):
-                return (
-                    f"Stopped after {monitor.elapsed():.1f} s, as the search had stopped finding anything new. "
-                    "To search longer, give a time limit: --time-limit 60000 (or -t 60000) is a minute."
-                )
-    return None
-
-
-def out_of_patience(ledger: Ledger, attempt: Attempt) -> bool:
-    """Progress buys as many rounds again as it took."""
-    patience = max(attempt.sampler.patience, attempt.walk_rounds)
-    if ledger.best is None:
-        patience *= PATIENCE_WITHOUT_SOLUTION
-    return ledger.round - ledger.fruitful_round > max(patience, ledger.fruitful_round)
+            if monitor.deadline == math.inf and patience.out_of_rounds(ledger, attempt):
+                return patience.advice(monitor.elapsed())
+    return patience.advice(monitor.elapsed()) if monitor.given_up() and not ledger.finished else None
 
 
 def without_solution(outcome: Outcome, options: Options) -> Outcome:

@@ -97,7 +97,7 @@ def wheels(count=30):
 def impatient(monkeypatch):
     monkeypatch.setattr("mzn_qubo.samplers.anneal.annealer.SHORTEST_ROUND", 200_000)
     monkeypatch.setattr("mzn_qubo.samplers.anneal.annealer.ROUND_PER_VARIABLE", 0)
-    monkeypatch.setattr("mzn_qubo.search.run.out_of_patience", lambda ledger, _: ledger.round > 60)
+    monkeypatch.setattr("mzn_qubo.search.patience.out_of_rounds", lambda ledger, _: ledger.round > 60)
 
 
 @pytest.mark.parametrize("strategy", ["auto", "incremental", "dichotomic"])
