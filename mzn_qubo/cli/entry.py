@@ -22,6 +22,8 @@ def explain(error: BaseException) -> tuple[str, int]:
         return str(error), 1
     if isinstance(error, MemoryError):
         return "out of memory. Give the variables tighter bounds, or try --encoding auto and --sampler anneal.", 1
+    if isinstance(error, RuntimeError) and "can't start new thread" in str(error):
+        return "the system refused a new thread. Raise its limit on memory (ulimit -v) or on processes (ulimit -u).", 1
     if isinstance(error, OSError):
         return (f"{error.filename}: " if error.filename else "") + f"{error.strerror or error}.", 1
     if isinstance(error, ModuleNotFoundError) and not str(error.name).startswith("mzn_qubo"):

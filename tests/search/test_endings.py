@@ -2,15 +2,18 @@
 
 import itertools
 import re
+import threading
 import time
 
 import pytest
 
+from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Program
 from mzn_qubo.samplers.base import Sample, Sampler
 from mzn_qubo.search import Status, patience, search
+from tests.samplers.models import queens, solve
 from tests.search.test_search import Bare, run, wheels
 
 
@@ -72,3 +75,27 @@ def test_each_solution_renews_the_wait(solutions_at, limit, end, monkeypatch):
     assert now == end
     advised = re.findall(r"--time-limit (\d+)", " ".join(outcome.comments))
     assert [int(milliseconds) > 1000 * end for milliseconds in advised] == ([] if limit else [True])
+
+
+def test_threads_that_cannot_start_are_blamed_on_the_flag(monkeypatch):
+    start, started = threading.Thread.start, []
+
+    def start_two(thread):
+        if len(started) == 2:
+            raise RuntimeError("can't start new thread")
+        started.append(thread)
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_two)
+    with pytest.raises(QuboError, match="only 3 of the 8 threads that -p asks for"):
+        run(wheels(), threads=8)
+    assert not any(thread.is_alive() for thread in started)
+
+
+@pytest.mark.parametrize("sweeps", [3 * 10**9, 10**15, 1e30])
+@pytest.mark.parametrize(
+    "named", [{"sampler": "neal"}, {"sampler": "sqa"}, {"sampler": "decompose", "sub_sampler": "neal"}]
+)
+def test_an_absurd_number_of_sweeps_is_blamed_on_itself(named, sweeps):
+    refused = solve(queens(6), sampler_params={"num_sweeps": sweeps}, **named)
+    assert "`num_sweeps` in --sampler-params is too large" in str(refused.error)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from random import Random
 
+from mzn_qubo.errors import QuboError
 from mzn_qubo.limits import MAGNITUDE
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
@@ -82,11 +83,22 @@ class Annealer(Sampler):
             Replica(self.structure, portfolio, seeds.getrandbits(64), self.floor, self.hint, lambda: self.best)
             for _ in range(self.options.threads)
         ]
-        self.threads = [threading.Thread(target=self.keep_going, args=(r,), daemon=True) for r in self.replicas[1:]]
-        for thread in self.threads:
-            thread.start()
+        with self.lock:  # Holds the threads back until all have started.
+            for replica in self.replicas[1:]:
+                thread = threading.Thread(target=self.keep_going, args=(replica,), daemon=True)
+                try:
+                    thread.start()
+                except (RuntimeError, MemoryError):
+                    self.closed = True
+                    raise QuboError(
+                        f"the system allowed only {len(self.threads) + 1} of the {self.options.threads} threads that "
+                        "-p asks for.\nAsk for no more than there are cores, or raise `ulimit -v` and `ulimit -u`."
+                    ) from None
+                self.threads.append(thread)
 
     def keep_going(self, replica: Replica) -> None:
+        with self.lock:  # Waits for `launch`.
+            pass
         try:
             while not self.closed and not self.monitor.stopped():
                 self.step(replica)

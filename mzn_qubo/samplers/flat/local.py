@@ -22,6 +22,8 @@ MOST_READS = 16
 """In a round, unless the user asks for more."""
 MOST_CELLS = 2 * 10**8
 """Reads times bits in a round."""
+MOST_TEMPERATURES = 10**8
+"""In one read. Ocean holds the whole schedule in memory."""
 TABU_BITS = 5_000
 """Tabu keeps five dense float64 copies of the matrix: 1 GB at this size."""
 
@@ -55,6 +57,11 @@ class Local(Backend):
                 f"{self.count('num_reads', 1):,} reads of {bits:,} bits are too many for one round. "
                 f"Give --reads {MOST_CELLS // bits} or fewer: a longer time limit brings more rounds."
             )
+        if self.count("num_sweeps", 1) > MOST_TEMPERATURES * self.count("num_sweeps_per_beta", 1):
+            raise QuboError(
+                f"`num_sweeps` in --sampler-params is too large: the schedule would not fit in memory. Give "
+                f"{MOST_TEMPERATURES} or fewer, or leave it out: a longer time limit brings longer anneals."
+            )
 
     @abstractmethod
     def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
@@ -74,7 +81,7 @@ class Local(Backend):
         settings |= {name: self.count(name, 1) for name in ("num_reads", "num_sweeps") if name in self.parameters}
         try:
             return reads_of(self.sampler.sample(bqm, seed=self.seed(), **settings), matrix.bits)
-        except (TypeError, ValueError, OverflowError, RuntimeError) as error:
+        except (TypeError, ValueError, OverflowError, RuntimeError, MemoryError) as error:
             if not self.parameters:
                 raise
             raise QuboError(f"{self.name} refused its parameters: {error}\nCorrect --sampler-params.") from None
