@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import json
 import os
+import signal
 import tempfile
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -129,17 +131,31 @@ def compile(model: File, *data: Data, **options: Any) -> Compiled:
 def solve(model: File, *data: Data, **options: Any) -> Result:
     """Solve a model. `time_limit` is a `timedelta` or, as everywhere in MiniZinc, a number of milliseconds.
 
+    Ctrl-C ends the search and returns what it has found. Before the first solution it raises `KeyboardInterrupt`.
+
     >>> solve("examples/rucksack.mzn", time_limit=timedelta(seconds=2)).status
     'OPTIMAL_SOLUTION'
     """
     checked = _options(options)
     monitor = Monitor(checked.time_limit / 1000 if checked.time_limit else None)
     found: list[Decoded] = []
-    with _files(data) as files:
-        outcome, _ = run(model, files, checked, monitor, lambda solution: found.append(_decoded(solution)))
+    try:
+        with _files(data) as files, _cancelled_by_ctrl_c(monitor):
+            outcome, _ = run(model, files, checked, monitor, lambda solution: found.append(_decoded(solution)))
+    except KeyboardInterrupt:
+        monitor.cancel()
+        outcome = search.Outcome(search.Status.SATISFIED)
+    except QuboError as error:
+        if not found:
+            raise
+        monitor.warn(str(error))
+        outcome = search.Outcome(search.Status.SATISFIED, None, (f"Stopped early: {error}",))
+    if monitor.cancelled and not found:
+        raise KeyboardInterrupt
     for text in monitor.warnings:
         warnings.warn(text, stacklevel=2)
-    return Result(outcome.status.value, tuple(found), monitor.statistics, outcome.comments)
+    comments = ("Interrupted.", *outcome.comments) if monitor.cancelled else outcome.comments
+    return Result(outcome.status.value, tuple(found), monitor.statistics, comments)
 
 
 def run(
@@ -153,6 +169,27 @@ def run(
     except Stopped as error:
         return search.Outcome(search.Status.UNKNOWN, None, (str(error),)), False
     return search.search(problem, options, monitor, report), problem.maximising
+
+
+@contextmanager
+def _cancelled_by_ctrl_c(monitor: Monitor) -> Iterator[None]:
+    """Once the search is running, the first Ctrl-C asks the sampler to stop and hand in its best state."""
+
+    def handle(*_: object) -> None:
+        if monitor.cancelled or "rounds" not in monitor.statistics:
+            raise KeyboardInterrupt
+        monitor.cancel()
+
+    # Only the main thread gets signals, and a handler of the caller's own stays in charge.
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    if not in_main_thread or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield
+        return
+    signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _decoded(verdict: Solution | Rejection) -> Decoded:

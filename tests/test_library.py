@@ -1,3 +1,4 @@
+import signal
 import subprocess
 import sys
 from datetime import timedelta
@@ -8,6 +9,8 @@ import pytest
 
 import mzn_qubo as library
 from mzn_qubo.inputs import driver
+from mzn_qubo.search.ledger import Ledger
+from tests.cli.test_minizinc import RULER
 
 PACKING = """
 set of int: Item; array [Item] of int: weight; array [Item] of int: worth; int: capacity;
@@ -86,3 +89,46 @@ def test_the_public_names():
     assert all(hasattr(library, name) and name in dir(library) for name in library.__all__)
     assert not hasattr(library, "run")
     assert library.__version__ == driver.template()["version"]
+
+
+@pytest.fixture
+def after_the_first_solution(monkeypatch, tmp_path):
+    """Solves a model that has no cheap proof, and calls a function each time that a solution has been taken."""
+
+    def solve(event):
+        take = Ledger.take
+
+        def taking(*arguments):
+            if fruitful := take(*arguments):
+                event()
+            return fruitful
+
+        monkeypatch.setattr(Ledger, "take", taking)
+        (tmp_path / "ruler.mzn").write_text(RULER)
+        return library.solve(tmp_path / "ruler.mzn", time_limit=600_000)
+
+    return solve
+
+
+@pytest.mark.parametrize("presses", [1, 2])
+def test_ctrl_c_returns_the_best_solution(presses, after_the_first_solution):
+    result = after_the_first_solution(lambda: [signal.raise_signal(signal.SIGINT) for _ in range(presses)])
+    assert (result.status, result.comments) == ("SATISFIED", ("Interrupted.",))
+    assert result.objective == sum(result["mark"])
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_ctrl_c_before_any_solution_is_raised(monkeypatch, examples):
+    monkeypatch.setattr(Ledger, "take", lambda *_: signal.raise_signal(signal.SIGINT) or False)
+    with pytest.raises(KeyboardInterrupt):
+        library.solve(examples / "queens.mzn")
+
+
+def test_a_sampler_that_fails_loses_no_solution(after_the_first_solution):
+    def fail():
+        raise library.QuboError("the service is down.")
+
+    with pytest.warns(UserWarning, match="the service is down"):
+        result = after_the_first_solution(fail)
+    assert (result.status, result.comments) == ("SATISFIED", ("Stopped early: the service is down.",))
+    assert result.solution.valid
