@@ -16,6 +16,7 @@ from mzn_qubo.search import patience
 from mzn_qubo.search.ledger import Ledger
 from mzn_qubo.search.outcome import Outcome, Status, infeasible, unproved
 from mzn_qubo.search.strategies import choose_strategy
+from mzn_qubo.search.unused_options import unused_options
 
 
 def prepare(problem: Problem, options: Options, monitor: Monitor) -> Program:
@@ -35,6 +36,8 @@ def prepare(problem: Problem, options: Options, monitor: Monitor) -> Program:
 
 def search(problem: Problem, options: Options, monitor: Monitor, report: Callable[[Solution], None]) -> Outcome:
     """Call `report` with each checked solution that is better or, without an objective, different."""
+    for text in unused_options(problem.program, options):
+        monitor.warn(text)
     try:
         program = prepare(problem, options, monitor)
     except Infeasible as error:
