@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.program import Infeasible, Linear, Maximum, Minimum, Origin, Program, Store, Sum
+from mzn_qubo.program import Infeasible, Linear, Maximum, Minimum, Origin, Program, Sum
 
 SHAVING = 100_000
 """Work that may go into raising the lower bound."""
@@ -46,11 +46,11 @@ def objective_bounds(program: Program) -> tuple[int, int]:
     return low, high
 
 
-def _refuted(store: Store, slot: int, bound: Linear) -> bool:
-    store.relations[slot] = bound
+def _refuted(space: Workspace, slot: int, bound: Linear) -> bool:
+    space.relations[slot] = bound
     try:
-        store.narrow(bound)
-        store.narrow_all(SHAVING // 2)
+        space.narrow(bound)
+        space.narrow_all(SHAVING // 2)
     except Infeasible:
         return True
     return False

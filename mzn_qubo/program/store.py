@@ -4,15 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from mzn_qubo import limits
 from mzn_qubo.errors import Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.program.domain import INFINITY, Domain
-
-if TYPE_CHECKING:
-    from mzn_qubo.program.relation import Relation
 
 Var = int
 """A variable is its place in `Program.domains`."""
@@ -52,10 +49,19 @@ def interval(low: Bound, high: Bound) -> Domain:
     return Domain.between(int(min(max(low, -INFINITY), INFINITY - 1)), int(max(min(high, INFINITY), 1 - INFINITY)))
 
 
+class Propagator(Protocol):
+    """What a store needs of a `Relation`."""
+
+    @property
+    def variables(self) -> tuple[Var, ...]: ...
+
+    def narrow(self, store: Store) -> None: ...
+
+
 class Store:
     """A relation sits in a *slot*. `uses[v]` holds at least the slots that mention v."""
 
-    def __init__(self, domains: list[Domain], relations: list[Relation | None], uses: list[list[int]]) -> None:
+    def __init__(self, domains: list[Domain], relations: Sequence[Propagator | None], uses: list[list[int]]) -> None:
         self.domains = domains
         self.lows: list[Bound] = [d.low if d.low > -INFINITY else -math.inf for d in domains]
         self.highs: list[Bound] = [d.high if d.high < INFINITY else math.inf for d in domains]
@@ -194,7 +200,7 @@ class Store:
     def values_of(self, variables: Iterable[Var]) -> Domain:
         return Domain.union(map(self.domains.__getitem__, variables))
 
-    def narrow(self, relation: Relation) -> None:
+    def narrow(self, relation: Propagator) -> None:
         self.work += 8 + len(relation.variables)
         relation.narrow(self)
 

@@ -34,6 +34,8 @@ class Workspace(Store):
     simplified. It queues its changes, and `propagation.propagate` settles them.
     """
 
+    relations: list[Relation | None]
+
     def __init__(self, program: Program, keep_all: bool = True, selector: str = "one-hot") -> None:
         self.program = program.copy()
         super().__init__(self.program.domains, [], [[] for _ in program.domains])

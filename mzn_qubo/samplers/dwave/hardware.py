@@ -11,7 +11,7 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.dwave.budget import Metered
 from mzn_qubo.samplers.dwave.embedding import cache
-from mzn_qubo.samplers.dwave.embedding.chip import PRECISION, Chains, Chip
+from mzn_qubo.samplers.dwave.embedding.chip import Chains, Chip
 from mzn_qubo.samplers.dwave.embedding.cliques import Cliques
 from mzn_qubo.samplers.dwave.embedding.fitting import fit_on
 from mzn_qubo.samplers.dwave.embedding.placement import (
@@ -24,6 +24,7 @@ from mzn_qubo.samplers.dwave.embedding.placement import (
 )
 from mzn_qubo.samplers.dwave.embedding.search import size
 from mzn_qubo.samplers.flat.backend import Reads, Shape, tally
+from mzn_qubo.samplers.flat.precision import PRECISION
 from mzn_qubo.samplers.process.waiting import Halted
 
 READS = 100

@@ -82,7 +82,7 @@ class FlatSampler(Sampler):
         if self.adaptive and self.backend.remote and self.options.penalty == "auto":
             self.rehearse()
         if self.backend.noisy and not self.monitor.statistics.get("reads"):
-            from mzn_qubo.samplers.dwave.embedding.chip import precision_warning
+            from mzn_qubo.samplers.flat.precision import precision_warning
 
             if warning := precision_warning(self.matrix, self.qubo.expand(0)):
                 self.monitor.warn(warning)

@@ -11,9 +11,10 @@ from matplotlib.figure import Figure
 
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.dwave.embedding import Fit, cache, draw, fit, search
-from mzn_qubo.samplers.dwave.embedding.chip import Chip, ideal_chip, least_qubits, precision_warning
+from mzn_qubo.samplers.dwave.embedding.chip import Chip, ideal_chip, least_qubits
 from mzn_qubo.samplers.dwave.embedding.fitting import fit_on
 from mzn_qubo.samplers.flat.backend import Shape
+from mzn_qubo.samplers.flat.precision import precision_warning
 from mzn_qubo.samplers.process.waiting import Halted
 from tests.samplers.models import qubo_of, queens
 

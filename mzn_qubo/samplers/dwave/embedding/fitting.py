@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mzn_qubo.qubo.matrix.sparse import Matrix
-from mzn_qubo.samplers.dwave.embedding.chip import Chains, Chip, ideal_chip, least_qubits, precision_warning
+from mzn_qubo.samplers.dwave.embedding.chip import Chains, Chip, ideal_chip, least_qubits
 from mzn_qubo.samplers.dwave.embedding.search import find_chains, longest, size
 from mzn_qubo.samplers.flat.backend import Shape
+from mzn_qubo.samplers.flat.precision import precision_warning
 
 
 @dataclass(frozen=True)
