@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from mzn_qubo import __version__
 from mzn_qubo.errors import QuboError, Stopped
+from mzn_qubo.inputs.output_model import mended, without_main, write_main
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import DECLARATIONS, Declaration
 
@@ -140,12 +141,14 @@ def flatten(files: Sequence[str | os.PathLike[str]], defines: Sequence[str], mon
         fzn, ozn = folder / "model.fzn", folder / "model.ozn"
         command = [minizinc(), "--solver", str(write_configuration(folder)), "-c", "--fzn", str(fzn), "--ozn", str(ozn)]
         command += [part for define in defines for part in ("-D", define)]
-        status, messages = _run([*command, *map(os.path.abspath, files)], monitor)
+        main = write_main(folder, os.path.abspath(files[0]))
+        status, messages = _run([*command, str(main), *map(os.path.abspath, files[1:])], monitor)
+        messages = without_main(messages)
         if status or not fzn.exists():
             raise QuboError(f"MiniZinc could not compile {files[0]}:\n{messages or f'exit status {status}'}")
         if messages:
             monitor.warn(f"MiniZinc says:\n{messages}")
-        return Flattened(fzn.read_text(encoding="utf-8", errors="replace"), ozn.read_bytes())
+        return Flattened(fzn.read_text(encoding="utf-8", errors="replace"), mended(ozn.read_bytes()))
 
 
 def _run(command: list[str], monitor: Monitor) -> tuple[int, str]:

@@ -55,3 +55,14 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_solution(tmp_path)
     assert b" of 60 s, " in shown
     assert b" \rmark = [0, " in shown
     assert shown.count(b"----------") == 1
+
+
+def test_enums_and_optional_values_print_as_under_minizinc(mzn_qubo, minizinc, tmp_path):
+    (model := tmp_path / 'a "day" é.mzn').write_text(
+        r"""enum Day = {Mon, Tue, Wed}; array [1..2] of var Day: day; var set of Day: free; var opt Day: spare;
+        constraint day[1] > day[2] /\ free = {Mon} /\ not (day[2] in free) /\ occurs(spare) = (day[1] = Mon);
+        output ["\(day[1]) \(day) \(free) \(spare)"] ++ [" \(each)" | each in day];""",
+        encoding="utf-8",
+    )
+    printed = "Wed [Wed, Tue] {Mon} <> Wed Tue\n----------\n"
+    assert (mzn_qubo("solve", model).stdout, minizinc(model).stdout) == (printed, printed)

@@ -219,3 +219,9 @@ def test_a_map_of_format_1_opens_without_minizinc(desk, monkeypatch, name):
     assert [[v["valid"], v["objective"], v["values"]] for v in desk.verdicts(*files)] == expected
     shown = desk.run("decode", *files)
     assert (shown.err, "----------" in shown.out) == ("", True)
+
+
+def test_an_enum_in_a_string_prints_by_its_name(desk):
+    model = r"""enum Size = {S, M, L}; array [1..2] of var Size: size; constraint size[1] != size[2];
+    solve maximize 2 * size[1] + size[2]; output ["\(size[i]) " | i in 1..2];"""
+    assert "L M" in desk.run("decode", "q.json", desk.ground_states(desk.export("m.mzn", model))).out

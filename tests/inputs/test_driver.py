@@ -68,3 +68,10 @@ def test_flattening_ends_at_the_deadline_and_leaves_no_child(tmp_path):
 def test_wrong_files_are_refused(model, data, message):
     with pytest.raises(QuboError, match=message):
         loading.load(model, data, Options(), Monitor())
+
+
+def test_a_syntax_error_names_only_the_users_file(tmp_path):
+    (tmp_path / "model.mzn").write_text("var 1..3 x;")
+    with pytest.raises(QuboError, match=r"model\.mzn:1") as caught:
+        loading.flatten(tmp_path / "model.mzn")
+    assert "included from" not in str(caught.value)
