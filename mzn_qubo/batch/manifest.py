@@ -72,8 +72,8 @@ class _Reader:
         for model, (solver, asked, _) in product(models, configurations):
             if model.lower().endswith(".mzn"):
                 self.manifest.solvers.setdefault(solver, self.place(asked or entry["model"]))
-            elif loading.suffix(model) not in (".fzn", ".json", ".wcsp", ".wcnf"):
-                raise self.mistake(entry["model"], f"{model} is not a .mzn, .fzn, .wcsp or .wcnf file.")
+            elif not loading.recognises(model):
+                raise self.mistake(entry["model"], f"{model} is not a {loading.KINDS} file.")
             elif data or shared:
                 raise self.mistake(entry.get("data") or entry["shared_data"], f"{model} takes no data files.")
             elif solver != OUR_SOLVER:

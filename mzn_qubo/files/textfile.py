@@ -6,6 +6,7 @@ import codecs
 import importlib
 import io
 import os
+import re
 import zlib
 
 from mzn_qubo.errors import QuboError
@@ -13,7 +14,8 @@ from mzn_qubo.errors import QuboError
 EXPANDED_BYTES = 2**30
 """The most that a compressed file may expand to."""
 
-_COMPRESSIONS = ((b"\x1f\x8b", "gzip"), (b"\xfd7zXZ\x00", "lzma"), (b"BZh9", "bz2"))
+# The module that reads each compression, by how its data begins.
+_COMPRESSIONS = {"gzip": rb"\x1f\x8b", "lzma": rb"\xfd7zXZ\x00", "bz2": rb"BZh[1-9]"}
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -22,6 +24,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+
+
+def suffix(path: str | os.PathLike[str]) -> str:
+    """In lower case, and behind that of any compression: `.cnf` for `a.CNF.bz2`."""
+    return os.path.splitext(re.sub(r"\.(gz|xz|bz2)$", "", os.fspath(path).lower()))[1]
 
 
 def read_text(path: str | os.PathLike[str], *, lenient: bool = False) -> str:
@@ -72,7 +79,7 @@ def _encoding(data: bytes) -> str:
 
 
 def _expanded(data: bytes, source: str) -> bytes:
-    name = next((name for magic, name in _COMPRESSIONS if data.startswith(magic)), None)
+    name = next((name for name, magic in _COMPRESSIONS.items() if re.match(magic, data)), None)
     if name is None:
         return data
     module = importlib.import_module(name)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.files import textfile
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 
@@ -19,10 +20,18 @@ if TYPE_CHECKING:
 
 File = str | os.PathLike[str]
 
+KINDS = ".mzn, .fzn, .wcsp, .wcnf or .cnf"
+"""The suffixes of models, as messages list them."""
+
 
 def suffix(model: File) -> str:
-    """In lower case, and without that of a compression."""
-    return os.path.splitext(os.fspath(model).lower().removesuffix(".gz").removesuffix(".xz"))[1]
+    """That which says the kind of model. MiniZinc reads no compressed model, so `.mzn.gz` is of no kind."""
+    found = textfile.suffix(model)
+    return "" if found == ".mzn" and not os.fspath(model).lower().endswith(found) else found
+
+
+def recognises(model: File) -> bool:
+    return suffix(model) in (".mzn", *_READERS)
 
 
 def load(model: File, data: Sequence[File], options: Options, monitor: Monitor, defines: Sequence[str] = ()) -> Problem:
@@ -30,7 +39,7 @@ def load(model: File, data: Sequence[File], options: Options, monitor: Monitor, 
     if suffix(model) == ".mzn":
         return load_flattened(flatten(model, data, defines, monitor), model, options, monitor)
     if suffix(model) not in _READERS:
-        raise QuboError(f"{model}: the kind of model is unknown. Give a .mzn, .fzn, .wcsp or .wcnf file first.")
+        raise QuboError(f"{model}: the kind of model is unknown. Give a {KINDS} file first.")
     if data or defines:
         raise QuboError(f"{model} holds its own data. Only a .mzn model takes data files or -D.")
     return _READERS[suffix(model)](model, options, monitor)

@@ -5,16 +5,17 @@ from __future__ import annotations
 import os
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.files import textfile
 from mzn_qubo.wcsp.instance import Instance
-from mzn_qubo.wcsp.wcnf_format import parse_wcnf
+from mzn_qubo.wcsp.wcnf_format import parse_cnf, parse_wcnf
 from mzn_qubo.wcsp.wcsp_format import parse_wcsp
 
-_READERS = {"wcsp": parse_wcsp, "wcnf": parse_wcnf}
+_READERS = {"wcsp": parse_wcsp, "wcnf": parse_wcnf, "cnf": parse_cnf}
 
 
 def format_of(path: str | os.PathLike[str]) -> str:
     """A file's suffix, behind that of any compression."""
-    return os.path.splitext(os.fspath(path).lower().removesuffix(".gz").removesuffix(".xz"))[1][1:]
+    return textfile.suffix(path)[1:]
 
 
 def recognises(path: str | os.PathLike[str]) -> bool:
@@ -22,7 +23,7 @@ def recognises(path: str | os.PathLike[str]) -> bool:
 
 
 def parse(text: str, format: str, source: str = "<input>") -> Instance:
-    """`format` is `wcsp` or `wcnf`, and `source` is what error messages call the text."""
+    """`format` is `wcsp`, `wcnf` or `cnf`, and `source` is what error messages call the text."""
     if format not in _READERS:
-        raise QuboError(f"{source}: the kind of file is unknown. Name it .wcsp or .wcnf.")
+        raise QuboError(f"{source}: the kind of file is unknown. Name it .wcsp, .wcnf or .cnf.")
     return _READERS[format](text, source)

@@ -6,6 +6,7 @@ header, a line for each clause, and `h` for a hard one's weight. After `p cnf` e
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -25,6 +26,16 @@ class _Clause(NamedTuple):
     weight: int | None  # None if it is hard.
     literals: list[int]
     line: int
+
+
+def parse_cnf(text: str, source: str) -> Instance:
+    """With no header, each clause's first literal would be taken for its weight."""
+    if not re.search(r"(?mi)^\s*p\s", text):
+        raise QuboError(
+            f"{source}: the header `p cnf VARIABLES CLAUSES` is missing.\n"
+            "Add it or, if each clause begins with its weight, name the file .wcnf."
+        )
+    return parse_wcnf(text, source)
 
 
 def parse_wcnf(text: str, source: str) -> Instance:

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import bz2
 import gzip
 import lzma
 
@@ -22,6 +23,8 @@ SAVED = {
     "utf-16-be unmarked": TEXT.encode("utf-16-be"),
     "utf-32": TEXT.encode("utf-32"),
     "gzip": gzip.compress(TEXT.encode("utf-16")),
+    "bzip2": bz2.compress(TEXT.encode()),
+    "bzip2 -1": bz2.compress(TEXT.encode(), 1),
     "xz": lzma.compress(TEXT.encode()),
 }
 

@@ -1,9 +1,11 @@
+import bz2
 import json
 import subprocess
 
 import psutil
 import pytest
 
+from mzn_qubo import solve
 from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.inputs import driver, loading
 from mzn_qubo.monitor import Monitor
@@ -61,7 +63,8 @@ def test_flattening_ends_at_the_deadline_and_leaves_no_child(tmp_path):
     ("model", "data", "message"),
     [
         ("absent.mzn", [], "absent.mzn: there is no such file"),
-        ("data.dzn", ["model.mzn"], r"Give a \.mzn, \.fzn, \.wcsp or \.wcnf file first"),
+        ("data.dzn", ["model.mzn"], r"Give a \.mzn, \.fzn, \.wcsp.* file first"),
+        ("model.mzn.gz", [], "kind of model is unknown"),
         ("model.fzn", ["data.dzn"], "Only a .mzn model takes data"),
     ],
 )
@@ -75,3 +78,24 @@ def test_a_syntax_error_names_only_the_users_file(tmp_path):
     with pytest.raises(QuboError, match=r"model\.mzn:1") as caught:
         loading.flatten(tmp_path / "model.mzn")
     assert "included from" not in str(caught.value)
+
+
+@pytest.mark.parametrize("compression", ["", ".bz2"])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.CNF", "c two variables\np cnf 2 3\n1 2 0\n-1 0\n-2 0\n"),
+        ("a.wcnf", "1 1 2 0\n1 -1 0\n1 -2 0\n"),
+        ("a.fzn", "var 1..3: x; solve minimize x;"),
+    ],
+)
+def test_each_kind_of_model_is_solved_plain_or_compressed(name, text, compression, tmp_path):
+    (path := tmp_path / (name + compression)).write_bytes(bz2.compress(text.encode()) if compression else text.encode())
+    result = solve(path)
+    assert (result.status, result.objective) == ("OPTIMAL_SOLUTION", 1)
+
+
+def test_a_cnf_file_with_no_header_is_not_read_as_weighted(tmp_path):
+    (tmp_path / "a.cnf").write_text("1 2 0\n2 -1 0\n")
+    with pytest.raises(QuboError, match="header `p cnf VARIABLES CLAUSES` is missing"):
+        solve(tmp_path / "a.cnf")
