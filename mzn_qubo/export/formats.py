@@ -99,5 +99,11 @@ FORMATS = {
 ALIASES = {"dimod": "json", "bqm": "json", "qbsolv": "qubo", "matrix-market": "mtx"}
 
 
-def format_for(path: Path) -> str:
-    return next((name for name, known in FORMATS.items() if known.suffix == path.suffix.lower()), "json")
+def format_for(path: Path, warn: Callable[[str], None]) -> str:
+    """The format that the suffix names, or else JSON."""
+    for name, known in FORMATS.items():
+        if known.suffix == path.suffix.lower():
+            return name
+    suffixes = ", ".join(known.suffix for known in FORMATS.values())
+    warn(f"the name {path.name} says no format, so it gets dimod's JSON. Give --format, or end it in {suffixes}.")
+    return "json"

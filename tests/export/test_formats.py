@@ -138,3 +138,11 @@ def test_replacing_keeps_a_link_and_the_permissions(tmp_path):
     with replacing(link) as file:
         file.write(b"new")
     assert (link.is_symlink(), real.read_bytes(), real.stat().st_mode & 0o777) == (True, b"new", 0o600)
+
+
+def test_a_suffix_of_no_format_is_warned_of(desk, examples):
+    assert (
+        "q.csv says no format, so it gets dimod's JSON"
+        in desk.run("export", examples / "queens.mzn", "-o", "q.csv").err
+    )
+    assert not desk.run("export", examples / "queens.mzn", "-o", "q.csv", "--format", "lp").err

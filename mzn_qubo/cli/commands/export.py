@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     # Neither file takes its place until both are written.
     with console.phase("write"), replacing(map_path(output)) as map_file, replacing(output) as file:
         digest = hashlib.sha256()
-        for text in FORMATS[arguments.format or format_for(output)].write(matrix):
+        for text in FORMATS[arguments.format or format_for(output, console.warn)].write(matrix):
             file.write(encoded := text.encode())
             digest.update(encoded)
         map_file.write(json.dumps({**describe(compilation), "sha256": digest.hexdigest()}).encode() + b"\n")
