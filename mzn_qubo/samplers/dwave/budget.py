@@ -7,13 +7,12 @@ import math
 from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
-from mzn_qubo.samplers.flat.backend import Backend, tally
+from mzn_qubo.samplers.flat.backend import Adapter, tally
 
 
-class Metered(Backend):
-    """A backend whose problems cost access time. The totals are kept in the run's statistics."""
+class Metered(Adapter):
+    """A sampler whose problems cost access time. The totals are kept in the run's statistics."""
 
-    remote = True
     default_budget: float
     meter = "accessTime"
     """The statistic that holds the seconds used."""
@@ -46,8 +45,11 @@ class Metered(Backend):
             raise QuboError(reason)
         self.spent = f"Stopped, as {reason}"
 
-    def stop_for_funds(self, cost: float) -> None:
-        self.stop(
-            f"the next problem needs {cost:.3g} s of access time, and {max(0, self.funds):.3g} s of the budget of "
-            f"{self.budget:g} s are left. Raise it with --access-budget SECONDS."
-        )
+    def may_send(self, cost: float) -> bool:
+        """Whether a problem of so many seconds can be paid for. If not, the sampler stops."""
+        if self.funds < cost:
+            self.stop(
+                f"the next problem needs {cost:.3g} s of access time, and {max(0, self.funds):.3g} s of the budget of "
+                f"{self.budget:g} s are left. Raise it with --access-budget SECONDS."
+            )
+        return self.funds >= cost

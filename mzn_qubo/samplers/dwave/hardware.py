@@ -23,17 +23,18 @@ from mzn_qubo.samplers.dwave.embedding.placement import (
     side_by_side,
 )
 from mzn_qubo.samplers.dwave.embedding.search import size
-from mzn_qubo.samplers.flat.backend import Reads, Shape, tally
+from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, tally
 from mzn_qubo.samplers.flat.precision import PRECISION
 from mzn_qubo.samplers.process.waiting import Halted
 
 READS = 100
 
 
-class Hardware(Metered):
+class Hardware(Metered, Backend):
     """Samples matrices on the qubits of a chip. A subclass supplies the chip, and anneals a problem on it."""
 
     patience = 3
+    remote = True
     noisy = True
     resolution = PRECISION
     ranges: Ranges | None
@@ -158,8 +159,7 @@ class Hardware(Metered):
         """As many of the reads as one problem can have, within the solver's limits and the budget."""
         fixed = self.cost(qubits, 0, reverse)
         each = self.cost(qubits, 1, reverse) - fixed
-        if self.funds < fixed + each:
-            self.stop_for_funds(fixed + each)
+        if not self.may_send(fixed + each):
             return 0
         return max(1, min(wanted, self.most_reads, int((min(self.funds, self.most_seconds) - fixed) / each)))
 

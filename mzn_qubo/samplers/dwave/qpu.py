@@ -55,8 +55,16 @@ class Qpu(Hardware, Service):
                 f"--annealing-time cannot be `{given}`. {self.solver.name} takes {least:g} to {most:g} microseconds."
             )
         if "anneal_schedule" in self.parameters:
+            if given is not None:
+                raise QuboError("--annealing-time and `anneal_schedule` both say how long an anneal takes. Keep one.")
             try:
-                self.sampler.validate_anneal_schedule(self.parameters["anneal_schedule"])
+                self.sampler.validate_anneal_schedule(schedule := self.parameters["anneal_schedule"])
+                if schedule[0][0] != 0:
+                    raise ValueError("its first point must be at time 0")
+                if not all(0 <= fraction <= 1 for _, fraction in schedule):
+                    raise ValueError("s must stay between 0 and 1")
+                if (schedule[0][1] == 1) != ("initial_state" in self.parameters):
+                    raise ValueError("it must begin at s = 1 if there is an `initial_state`, and at s = 0 if not")
             except (ValueError, TypeError, RuntimeError) as error:
                 raise QuboError(
                     f"{self.solver.name} cannot follow this `anneal_schedule`: {str(error).rstrip('.')}.\n"

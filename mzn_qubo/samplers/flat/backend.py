@@ -29,28 +29,8 @@ class Shape(NamedTuple):
     columns: NDArray[np.int32]
 
 
-class Backend(ABC):
-    """Draws reads from matrices, in one of two ways.
-
-    For a whole QUBO, call `prepare` once and then `draw`, with matrices of that one shape.
-    For the subproblems of a large model, call `prepare_parts` once and then `draw_parts`, with any small matrices.
-    A chip samples several parts in one call, and counts its calls in the statistic `problems`.
-
-    All four run in a thread that is abandoned when the run stops, so they may block.
-    `close` comes from another thread, perhaps while they do.
-    """
-
-    patience = 8
-    remote = False
-    """Whether its rounds cost money, and are too few to find the weights with."""
-    adaptive = True
-    """Whether weights should follow its reads. One that returns only a minimum needs safe ones, to make it the best."""
-    noisy = False
-    """Whether it is analogue: its precision is limited, and its reads are worth polishing."""
-    resolution = math.inf
-    """The greatest ratio between two coefficients of a matrix at which it still notices the smaller one."""
-    reverses = False
-    """Whether it is a chip that anneals in reverse from a start, to search near it. Known once it is prepared."""
+class Adapter:
+    """Stands before one of Ocean's samplers: checks its parameters, seeds it, and knows when to stop."""
 
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         self.name, self.options, self.monitor = name, options, monitor
@@ -60,30 +40,6 @@ class Backend(ABC):
         self.closed = False
         self.random = Random(f"{options.seed} {self.parameters.pop('seed', '')}")
         self.adopt("num_reads", "--reads", options.reads)
-
-    def prepare(self, shape: Shape) -> None:  # noqa: B027
-        """Check the parameters, and do whatever serves every round."""
-
-    @abstractmethod
-    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        """Sample for about `effort` times as long as a first round. `start` is one read to begin from."""
-
-    def prepare_parts(self, bits: int) -> None:
-        """Get ready for subproblems of up to so many bits, in which any two bits may be coupled."""
-        rows, columns = np.triu_indices(bits, 1)
-        self.prepare(Shape(bits, rows.astype(np.int32), columns.astype(np.int32)))
-
-    def capacity(self, bits: int) -> int:
-        """How many subproblems of up to so many bits it samples in one call. Ask after `prepare_parts`."""
-        return 1
-
-    def draw_parts(self, parts: Sequence[Matrix], effort: float, starts: Sequence[Reads] | None = None) -> list[Reads]:
-        """The reads of each independent subproblem, in as few calls as `capacity` allows.
-
-        Each part has at least one bit. `starts` has one read for each part to begin from.
-        A part gets no reads if the budget ran out (see `spent`), or if a later call failed (see `failure`).
-        """
-        return [self.draw(part, effort, starts[place] if starts else None) for place, part in enumerate(parts)]
 
     def close(self) -> None:
         self.closed = True
@@ -117,6 +73,54 @@ class Backend(ABC):
                 close = get_close_matches(parameter, known, n=1)
                 advice = f"Did you mean `{close[0]}`?" if close else f"It takes: {', '.join(sorted(known)) or 'none'}."
                 raise QuboError(f"{self.name} has no parameter `{parameter}` (in --sampler-params). {advice}")
+
+
+class Backend(Adapter, ABC):
+    """Draws reads from matrices, in one of two ways.
+
+    For a whole QUBO, call `prepare` once and then `draw`, with matrices of that one shape.
+    For the subproblems of a large model, call `prepare_parts` once and then `draw_parts`, with any small matrices.
+    A chip samples several parts in one call, and counts its calls in the statistic `problems`.
+
+    All four run in a thread that is abandoned when the run stops, so they may block.
+    `close` comes from another thread, perhaps while they do.
+    """
+
+    patience = 8
+    remote = False
+    """Whether its rounds cost money, and are too few to find the weights with."""
+    adaptive = True
+    """Whether weights should follow its reads. One that returns only a minimum needs safe ones, to make it the best."""
+    noisy = False
+    """Whether it is analogue: its precision is limited, and its reads are worth polishing."""
+    resolution = math.inf
+    """The greatest ratio between two coefficients of a matrix at which it still notices the smaller one."""
+    reverses = False
+    """Whether it is a chip that anneals in reverse from a start, to search near it. Known once it is prepared."""
+
+    def prepare(self, shape: Shape) -> None:
+        """Check the parameters, and do whatever serves every round."""
+
+    @abstractmethod
+    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        """Sample for about `effort` times as long as a first round. `start` is one read to begin from."""
+
+    def prepare_parts(self, bits: int) -> None:
+        """Get ready for subproblems of up to so many bits, in which any two bits may be coupled."""
+        rows, columns = np.triu_indices(bits, 1)
+        self.prepare(Shape(bits, rows.astype(np.int32), columns.astype(np.int32)))
+
+    def capacity(self, bits: int) -> int:
+        """How many subproblems of up to so many bits it samples in one call. Ask after `prepare_parts`."""
+        return 1
+
+    def draw_parts(self, parts: Sequence[Matrix], effort: float, starts: Sequence[Reads] | None = None) -> list[Reads]:
+        """The reads of each independent subproblem, in as few calls as `capacity` allows.
+
+        Each part has at least one bit. `starts` has one read for each part to begin from.
+        A part gets no reads if the budget ran out (see `spent`), or if a later call failed (see `failure`).
+        """
+        return [self.draw(part, effort, starts[place] if starts else None) for place, part in enumerate(parts)]
 
 
 def tally(monitor: Monitor, statistic: str, amount: float) -> None:

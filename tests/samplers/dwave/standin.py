@@ -9,6 +9,7 @@ import json
 import math
 import re
 import threading
+import time
 import uuid
 import zlib
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from dwave.cloud.testing import mocks
 from dwave.samplers import SimulatedAnnealingSampler
 
 TOKEN = "standin-Secret-token"
+NO_QUOTA = "Problem not accepted because user has insufficient remaining solver access time in project DEV"
 MOST_SAMPLED = 200  # Further reads repeat these, to keep tests quick.
 QPU_PARAMETERS = ("num_reads", "annealing_time", "anneal_schedule", "auto_scale", "answer_mode", "label")
 REVERSING = ("initial_state", "reinitialize_state")
@@ -77,13 +79,19 @@ class Problem:
 
 
 class StandIn(ThreadingHTTPServer):
-    """`faults` gives the fate of problems by their number: queue, fail, offline, drop, drop-poll or stall."""
+    """`faults` gives the fate of problems by their number: queue, fail, offline, drop, drop-poll or stall.
+
+    With `run` a problem stays IN_PROGRESS until it is cancelled, and with `run-on` even then. The three ways to
+    refuse one for lack of quota are `quota` (in the reply), `quota-403` and `quota-failed` (as its status).
+    """
 
     def __init__(self, solvers: list[dict]) -> None:
         super().__init__(("127.0.0.1", 0), Handler)
         self.solvers = {solver["identity"]["name"]: solver for solver in solvers}
         self.faults: dict[int, str] = {}
         self.sweeps = 300
+        self.delay = 0.0  # Seconds for which each problem is IN_PROGRESS.
+        self.on_upload = lambda: None
         self.cancelled_on_new_connection = False
         self.problems: list[Problem] = []
         self.requests: list[str] = []
@@ -117,14 +125,18 @@ class StandIn(ThreadingHTTPServer):
         replies = []
         for request in json.loads(body):
             solver = self.solvers[request["solver"]["name"]]
+            fault = self.faults.get(len(self.problems))
+            if fault == "quota-403":
+                raise Refusal(403, NO_QUOTA)
             try:
+                require(fault != "quota", NO_QUOTA)
                 require(set(request["params"]) <= set(solver["properties"]["parameters"]), "unknown parameter")
                 bqm, seconds = (self.read_hybrid if request["type"] == "bqm" else self.read_qpu)(request, solver)
             except Refusal as refusal:
                 self.refusals.append(refusal.args[1])
                 replies.append(dict(zip(("error_code", "error_msg"), refusal.args, strict=True)))
                 continue
-            problem = Problem(str(uuid.uuid4()), request, bqm, self.faults.get(len(self.problems)), seconds=seconds)
+            problem = Problem(str(uuid.uuid4()), request, bqm, fault, seconds=seconds)
             self.problems.append(problem)
             if problem.fault == "stall":
                 self.over.wait()
@@ -173,14 +185,21 @@ class StandIn(ThreadingHTTPServer):
     def advance(self, problem: Problem) -> dict:
         if problem.fault == "drop-poll":
             raise ConnectionAbortedError
-        if problem.fault == "queue":
+        if problem.status not in ("PENDING", "IN_PROGRESS"):
+            pass
+        elif problem.fault in ("queue", "run", "run-on"):
+            problem.status = "PENDING" if problem.fault == "queue" else "IN_PROGRESS"
             self.queued.set()
             self.cancelled.wait(0.2)
         elif problem.fault:
             problem.status = "FAILED"
-            message = "Solver is offline" if problem.fault == "offline" else f"Internal fault for user {TOKEN}"
+            messages = {"offline": "Solver is offline", "quota-failed": NO_QUOTA}
+            message = messages.get(problem.fault, f"Internal fault for user {TOKEN}")
             return {**problem.describe(), "error_message": message}
-        elif problem.status == "PENDING":
+        elif problem.status == "PENDING" and self.delay:
+            problem.status = "IN_PROGRESS"
+        else:
+            time.sleep(self.delay)
             problem.answer = (self.run_hybrid if problem.request["type"] == "bqm" else self.run_qpu)(problem)
             problem.status = "COMPLETED"
         return problem.describe()
@@ -221,6 +240,10 @@ class StandIn(ThreadingHTTPServer):
 
     def cancel(self, _body, _query, name):
         problem = self.find(name)
+        if problem.status == "IN_PROGRESS":
+            if problem.fault == "run":
+                problem.status = "CANCELLED"
+            raise Refusal(202, "Attempting to cancel problem in progress.")
         if problem.status != "PENDING":
             raise Refusal(409, "Problem has been finished")
         problem.status = "CANCELLED"
@@ -247,6 +270,7 @@ class StandIn(ThreadingHTTPServer):
         checksum = hashlib.md5(b"".join(hashlib.md5(part).digest() for part in parts)).hexdigest()
         require(json.loads(body)["checksum"] == checksum and sum(map(len, parts)) == upload["size"], "bad upload")
         upload["file"] = b"".join(parts)
+        self.on_upload()
         return {}
 
 

@@ -100,6 +100,25 @@ def test_stopping_cancels_what_is_queued(name, server, by_time_limit):
     assert ["time limit" in warning for warning in monitor.warnings] == [True] * by_time_limit
 
 
+@pytest.mark.parametrize(("fault", "status"), [("run", "CANCELLED"), ("run-on", "IN_PROGRESS")])
+def test_a_running_problem_that_cannot_be_cancelled_is_warned_of(name, server, fault, status):
+    server.faults[0], monitor = fault, Monitor()
+    threading.Thread(target=lambda: (server.queued.wait(30), monitor.cancel())).start()
+    solve(queens(4), monitor, sampler=name)
+    (problem,) = server.problems
+    assert problem.status == status
+    assert ["may charge" in text and problem.id in text for text in monitor.warnings] == [True] * (fault == "run-on")
+
+
+@pytest.mark.parametrize("fault", ["quota", "quota-403", "quota-failed"])
+def test_a_problem_refused_for_quota_is_not_counted(name, server, fault):
+    server.faults[1] = fault
+    run = solve(queens(4), sampler=name, all_solutions=True)
+    assert "remaining time on Leap's dashboard" in failure(run)
+    assert run.solutions and not run.monitor.warnings
+    assert (run.statistics["problems"], run.statistics["accessTime"]) == (1, pytest.approx(server.problems[0].seconds))
+
+
 def test_cancelling_needs_no_new_connection(name, server, monkeypatch):
     server.faults[0], monitor, ask = "queue", Monitor(), api.Problems.get_problem_status
     monkeypatch.setattr(api.Problems, "get_problem_status", lambda *arguments: (ask(*arguments), monitor.cancel()))

@@ -1,6 +1,7 @@
 """What the QPU and its simulation share, and what only the simulation does."""
 
 import itertools
+import threading
 from contextlib import closing
 
 import dwave.graphs
@@ -81,6 +82,31 @@ def test_parts_beyond_the_capacity_take_another_call_within_the_budget(server):
     assert capacity > 1 and len(server.problems) == 2 and "--access-budget" in backend.spent
     assert [len(reads) for reads in drawn] == [20] * 2 * capacity + [0] * capacity
     assert set(server.problems[0].bqm.variables) == set(server.problems[1].bqm.variables)
+
+
+@pytest.mark.parametrize("fault", ["fail", "queue"])
+def test_parts_already_paid_for_survive_a_failure_or_a_cancellation(server, fault):
+    server.faults[1] = fault
+    with for_parts("qpu", 12, reads=5) as backend:
+        capacity = backend.capacity(12)
+        if fault == "queue":
+            threading.Thread(target=lambda: (server.queued.wait(30), backend.monitor.cancel())).start()
+        drawn = backend.draw_parts([random_matrix(0, 12)] * (3 * capacity), 1.0)
+    assert [len(reads) for reads in drawn] == [5] * capacity + [0] * 2 * capacity
+    assert [problem.status for problem in server.problems] == [
+        "COMPLETED",
+        "FAILED" if backend.failure else "CANCELLED",
+    ]
+    assert bool(backend.failure) == (fault == "fail")
+
+
+def test_a_call_that_would_be_back_after_the_time_limit_is_not_made(server):
+    server.delay = 0.5
+    with for_parts("qpu", 8, reads=5) as backend:
+        backend.draw_parts([random_matrix(0, 8)], 1.0)
+        backend.monitor.remaining = lambda: 0.3
+        (reads,) = backend.draw_parts([random_matrix(0, 8)], 1.0)
+    assert (len(reads), len(server.problems)) == (0, 1) and "time limit" in backend.spent
 
 
 @pytest.mark.parametrize("reverses", [True, False])

@@ -41,6 +41,41 @@ def test_a_problem_that_could_not_be_back_in_time_is_not_sent(server):
     assert not server.uploads
 
 
+class Countdown(Monitor):
+    """A clock that stands still until a test moves it."""
+
+    def __init__(self, seconds):
+        super().__init__(3600)
+        self.left = seconds
+
+    def remaining(self):
+        return self.left
+
+
+@pytest.mark.parametrize(("seconds", "uploads", "sent"), [(5.7, 0, 0), (7, 1, 0), (9, 1, 1)])
+def test_time_is_kept_for_the_upload_and_the_answer(server, seconds, uploads, sent):
+    monitor = Countdown(seconds)
+    server.on_upload = lambda: setattr(monitor, "left", monitor.left - 2)
+    run = solve(queens(4), monitor, sampler="leap")
+    assert (len(server.uploads), len(server.problems)) == (uploads, sent)
+    assert run.solutions if sent else "Give a longer one" in str(run.error)
+
+
+def test_the_last_problem_is_sized_after_its_upload(server):
+    monitor = Countdown(100)
+    server.on_upload = lambda: setattr(monitor, "left", {3: 11, 4: 1}.get(len(server.uploads), 100))
+    solve(queens(4), monitor, sampler="leap", all_solutions=True, access_budget=100)
+    assert [problem.seconds for problem in server.problems] == [3, 3, 5]
+
+
+def test_a_slow_answer_widens_the_margin(server, monkeypatch):
+    monkeypatch.setattr(leap.Leap, "least_overhead", 0.01)
+    server.solvers["hybrid"], server.delay = standin.hybrid("hybrid", minimum_time_limit=[[1, 0.1]]), 0.5
+    run = solve(queens(4), Countdown(0.4), sampler="leap", all_solutions=True)
+    assert len(server.problems) == 1 and run.solutions
+    assert "would pass the time limit" in run.outcome.comments[0]
+
+
 @pytest.mark.parametrize("what", ["variables", "biases"])
 def test_size_limits_are_checked_before_uploading(server, what):
     server.solvers["hybrid"] = standin.hybrid("hybrid", **{f"maximum_number_of_{what}": 10})

@@ -52,6 +52,32 @@ def test_an_annealing_time_out_of_range_costs_nothing(server):
     assert not server.problems
 
 
+@pytest.mark.parametrize(
+    ("schedule", "fault"),
+    [
+        ([[0, 0], [10, 0.4], [30, 0.4], [40, 1]], None),
+        ("fast", "should be a list"),
+        ([1, 2], "cannot follow"),
+        ([[0, 0], ["a", 1]], "cannot follow"),
+        ([[0, 0], [10, 0.5]], "must equal 1"),
+        ([[0, 0], [0.1, 1]], "slope"),
+        ([[0, 0], [9000, 1]], "maximum anneal time"),
+        ([[5, 0], [20, 1]], "at time 0"),
+        ([[0, 1], [10, -1], [20, 1]], "between 0 and 1"),
+        ([[0, 1], [10, 0.5], [20, 1]], "`initial_state`"),
+    ],
+)
+def test_an_anneal_schedule_is_checked_before_anything_is_sent(server, schedule, fault):
+    run = solve(queens(4), sampler="qpu", sampler_params={"anneal_schedule": schedule})
+    assert [problem.params["anneal_schedule"] for problem in server.problems] == [schedule] * (fault is None)
+    assert fault in str(run.error) if fault else run.solutions
+
+
+def test_an_anneal_schedule_excludes_an_annealing_time():
+    run = solve(queens(4), sampler="qpu", annealing_time=9, sampler_params="anneal_schedule=[[0, 0], [9, 1]]")
+    assert "Keep one" in str(run.error)
+
+
 @pytest.mark.parametrize(("reads", "microseconds", "most"), [(25, 20, 10), (1000, 2000, 10_000)])
 def test_reads_are_split_to_fit_the_limits(server, reads, microseconds, most):
     server.solvers["pegasus"] = standin.qpu("pegasus", num_reads_range=[1, most])
