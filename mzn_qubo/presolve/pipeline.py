@@ -14,9 +14,8 @@ from mzn_qubo.presolve.define.case_splits import define_by_cases
 from mzn_qubo.presolve.define.channels import define_by_channels
 from mzn_qubo.presolve.define.clauses import open_clauses
 from mzn_qubo.presolve.define.digits import define_digits
-from mzn_qubo.presolve.define.functional import define_by_keys, define_by_pairs
+from mzn_qubo.presolve.define.functional import define_by_pairs
 from mzn_qubo.presolve.define.inverses import define_positions, join_inverses
-from mzn_qubo.presolve.define.updates import spell_out_updates
 from mzn_qubo.presolve.define.writes import define_by_writes
 from mzn_qubo.presolve.normal_form import normal_form
 from mzn_qubo.presolve.objective import at_most
@@ -52,15 +51,6 @@ def flatten(space: Workspace) -> None:
     remove_unused(space)
 
 
-def spell_out(space: Workspace) -> None:
-    """Inlining makes the new conditions on an index those on the variable behind it, which the model has too."""
-    before = space.changes
-    spell_out_updates(space)
-    if space.changes != before:
-        propagate(space)
-        flatten(space)
-
-
 def tabulate(space: Workspace) -> None:
     relax(space)
     inline(space)
@@ -72,7 +62,6 @@ PASSES: tuple[Pass, ...] = (
     merge_parallel,
     divide_terms,
     open_clauses,
-    spell_out,
     # Structure that the model spelled out. This needs the linear forms that folding would turn into tables.
     define_by_channels,
     gather_one_hots,
@@ -81,7 +70,6 @@ PASSES: tuple[Pass, ...] = (
     clear_diagonals,
     define_positions,
     define_by_writes,
-    define_by_keys,
     define_by_cases,
     define_digits,
     join_big_m_pairs,
@@ -110,7 +98,7 @@ def presolve(program: Program, options: Options, monitor: Monitor) -> Program:
     Raises `Infeasible`, or `Stopped` once the monitor says that the run is over.
     """
     keep_all = _enumerating(options) and (program.objective is None or options.bound is not None)
-    space = Workspace(program, keep_all, options.selector)
+    space = Workspace(program, keep_all)
     with _running(space, monitor):
         join_inverses(space)
         propagate(space)

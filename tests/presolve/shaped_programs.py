@@ -19,6 +19,7 @@ from mzn_qubo.program import (
     Origin,
     Product,
     Program,
+    Quotient,
     Sum,
     Table,
     Tuples,
@@ -190,6 +191,13 @@ class Shapes(Builder):
         value, scale = self.defined(Product((a, b)), Domain.between(0, 9)), self.random.choice([1, 1, -1, 2])
         self.row({tens: 3 * scale, units: scale, value: -1}, "==", self.random.randint(-4, 1))
 
+    def divided(self) -> None:
+        """A sum over a constant. The terms mostly leave one remainder, as those of 2x + 4y + 1 do."""
+        variables, divisor = self.integers(2, 3), self.random.choice([2, 3])
+        coefficients = tuple(self.random.choice([divisor, -divisor, 2 * divisor, 1]) for _ in variables)
+        total = self.defined(Sum(coefficients, tuple(variables), self.random.randint(0, 3)), Domain.between(-20, 40))
+        self.minimise([self.defined(Quotient((total, self.program.constant(divisor))), Domain.between(-10, 20))])
+
     def update(self) -> None:
         """One step of a plan: an item is written through an index, and the others are mostly kept."""
         high = self.random.randint(1, 2)
@@ -236,6 +244,7 @@ SHAPES = (
     "update",
     "deviations",
     "number",
+    "divided",
     "channel",
     "parallel",
 )

@@ -119,32 +119,6 @@ def test_a_state_that_is_set_only_under_a_guard_follows_it_unless_solutions_are_
     assert "Element" not in kinds(compiled(text))
 
 
-@pytest.mark.parametrize(
-    ("kind", "start", "value"), [("1..9", "i", "x[t - 1]"), ("bool", "(x[0] > i mod 4 + 1)", "true")]
-)
-def test_the_states_of_a_plan_follow_from_its_moves(kind, start, value, compiled):
-    program = compiled(f"""array [0..4] of var 1..5: x; array [0..4, 1..5] of var {kind}: s;
-        constraint forall (i in 1..5) (s[0, i] = {start});
-        constraint forall (t in 1..4) (s[t, x[t]] = {value});
-        constraint forall (t in 1..4, i in 1..5) (i != x[t] -> s[t, i] = s[t - 1, i]);
-        {SEARCH_X} satisfy;""")
-    assert free(program) == {"x": 5}
-
-
-def test_memberships_that_an_index_raises_follow_it(compiled):
-    text = f"""array [1..6] of var 1..3: x; array [1..3] of var set of 1..6: s;
-        constraint forall (i in 1..6) (i in s[x[i]]) /\\ forall (j in 1..3) (sum (i in s[j]) (i) <= 8);
-        {SEARCH_X} satisfy;"""
-    assert set(free(compiled(text, Options()))) == {"x"}
-
-
-def test_deviations_from_a_goal_follow_the_decisions(compiled):
-    text = f"""array [1..4] of var 0..50: x; array [1..3] of var 0..500: over; array [1..3] of var 0..500: under;
-        constraint forall (i in 1..3) (3 * x[i] + 2 * x[i + 1] + under[i] - over[i] = 40 * i + 1);
-        {SEARCH_X} minimize sum(over) + 2 * sum(under) + sum(x);"""
-    assert set(free(compiled(text, Options()))) == {"x"}
-
-
 def test_a_variable_that_is_only_bounded_below_is_a_maximum(compiled):
     program = compiled(
         """array [1..4] of var 0..400: x; var 0..999: top;

@@ -36,11 +36,10 @@ class Workspace(Store):
 
     relations: list[Relation | None]
 
-    def __init__(self, program: Program, keep_all: bool = True, selector: str = "one-hot") -> None:
+    def __init__(self, program: Program, keep_all: bool = True) -> None:
         self.program = program.copy()
         super().__init__(self.program.domains, [], [[] for _ in program.domains])
         self.keep_all = keep_all  # Whether every solution must survive, or only a best one.
-        self.selector = selector  # As in `Options`.
         self.objective = program.objective
         self.origins: list[Origin] = []
         self.aliases: dict[Var, Var] = {}

@@ -17,10 +17,10 @@ from mzn_qubo.presolve.core.dependencies import Dependencies
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.define.guards import GUARDS, Literal, comparisons, selection
-from mzn_qubo.program import Compare, Definition, Domain, Element, Linear, Maximum, Sum, Var
+from mzn_qubo.program import Compare, Definition, Domain, Element, Linear, Sum, Var
 
 CELLS = 64
-"""The most combinations of values of several selectors, or else the most cases."""
+"""The most combinations of the selectors' values, unless the cases split a single selector with no gap."""
 
 Reified = Mapping[Var, Compare]
 
@@ -36,7 +36,7 @@ class Case(NamedTuple):
 
 def define_by_cases(space: Workspace) -> None:
     functions, reified = space.functions(orient(space)), comparisons(space)
-    cases = list(implied_equalities(space, reified))
+    cases = list(_implied_equalities(space, reified))
     if not cases:
         return
     taken, dependencies = set(functions), Dependencies(functions)
@@ -62,13 +62,11 @@ def define_by_cases(space: Workspace) -> None:
     for target, claimed in sorted(_claims(space, reified, cases, taken).items()):
         found = [case for case in claimed.values() if space.relations[case.slot]]
         family = list(zip(found, _regions(space, reified, found), strict=True))
-        small = math.prod(map(len, _axes(space, family).values())) <= CELLS
-        wanted = (small and _complete(space, family)) or _may_stand_in(space, target, found)
-        if found and wanted and dependencies.admit(target, _inputs(target, found)):
-            if small:
-                _define(space, target, family)
-            else:
-                _define_by_last(space, target, found)
+        if not found or math.prod(map(len, _axes(space, family).values())) > CELLS:
+            continue
+        wanted = _complete(space, family) or _may_stand_in(space, target, found)
+        if wanted and dependencies.admit(target, _inputs(target, found)):
+            _define(space, target, family)
 
 
 def _claims(space: Workspace, reified: Reified, cases: list[Case], taken: set[Var]) -> dict[Var, dict[int, Case]]:
@@ -94,7 +92,7 @@ def _claims(space: Workspace, reified: Reified, cases: list[Case], taken: set[Va
     return claims
 
 
-def implied_equalities(space: Workspace, reified: Reified) -> Iterator[Case]:
+def _implied_equalities(space: Workspace, reified: Reified) -> Iterator[Case]:
     equalities = {target: f.operator == "==" for target, f in reified.items() if f.operator != "<="}
     for slot, row in space.all(Linear) if equalities else ():
         if len(row.variables) > GUARDS + 1 or equalities.keys().isdisjoint(row.variables):
@@ -155,19 +153,6 @@ def _may_stand_in(space: Workspace, target: Var, cases: Sequence[Case]) -> bool:
         return False
     constants = {case.equality.constant for case in cases}
     return any(len(case.equality.variables) > 1 for case in cases) or 2 * len(constants) > max(domain.size, 4)
-
-
-def _define_by_last(space: Workspace, target: Var, cases: Sequence[Case]) -> None:
-    """With too many selectors for a grid, the last case that applies gives the value, and all stay as constraints."""
-    origin = space.origins[cases[0].slot]._replace(defines=None)
-    ranks, items = [], [space.stand_in(target)]
-    for rank, case in enumerate(cases, 1):
-        fails = Linear.clause((guard, not truth) for guard, truth in case.guards)
-        applies = space.defined(Compare.of(fails).negated(), origin)
-        ranks.append(space.defined(Sum((rank,), (applies,)), origin))
-        items.append(space.defined(case.equality.solved(target), origin))
-    last = space.defined(Maximum(tuple(ranks)), origin)
-    space.add(Definition(target, Element(last, tuple(items), 0)), origin)
 
 
 def _define(space: Workspace, target: Var, family: Sequence[tuple[Case, Region]]) -> None:

@@ -1,7 +1,7 @@
 """Replaces Booleans of which exactly one is true by an integer, and defines each as `integer == its value`.
 
 Booleans that exclude each other across groups, like a column of an assignment matrix, get the same value, so that
-`columns` can see an `AllDifferent`. Only where that happens is an at-most-one replaced too, with 0 for none.
+`columns` can see an `AllDifferent`.
 """
 
 from __future__ import annotations
@@ -20,24 +20,18 @@ def gather_one_hots(space: Workspace) -> None:
     rows = {slot: row for slot, row in space.all(Linear) if linear.at_most_one(space, row)}
     if all(len(row.variables) < 3 for row in rows.values()):
         return
-    taken = {*orient(space), *space.program.encodings}
-    exact = _disjoint(space, {slot: row for slot, row in rows.items() if row.operator == "=="}, taken, 3)
+    exact = _disjoint(space, {slot: row for slot, row in rows.items() if row.operator == "=="})
     crossing = [row for slot, row in rows.items() if slot not in exact]
     values = _aligned(exact, [row for row in crossing if row.operator == "=="]) or _aligned(exact, crossing)
     for slot, row in exact.items():
         _gather(space, slot, row, [values[v] for v in row.variables] if values else range(1, len(row.variables) + 1))
 
-    loose = _disjoint(space, {slot: row for slot, row in rows.items() if row.operator == "<="}, taken, 4)
-    if values := _aligned(loose, [row for slot, row in rows.items() if slot not in loose]):
-        for slot, row in loose.items():
-            _gather(space, slot, row, [values[v] for v in row.variables])
 
-
-def _disjoint(space: Workspace, rows: Rows, taken: set[Var], fewest: int) -> Rows:
+def _disjoint(space: Workspace, rows: Rows) -> Rows:
     """Greedily in the model's order, which tends to keep to one family of constraints."""
-    chosen = {}
+    chosen, taken = {}, {*orient(space), *space.program.encodings}
     for slot, row in rows.items():
-        if len(row.variables) >= fewest and taken.isdisjoint(row.variables) and space.origins[slot].weight is None:
+        if len(row.variables) >= 3 and taken.isdisjoint(row.variables) and space.origins[slot].weight is None:
             taken.update(row.variables)
             chosen[slot] = row
     return chosen
@@ -70,8 +64,7 @@ def _aligned(groups: Rows, crossing: Sequence[Linear]) -> dict[Var, int] | None:
 def _gather(space: Workspace, slot: int, row: Linear, values: Sequence[int]) -> None:
     program, origin = space.program, space.origins[slot]._replace(defines=None)
     first, last = program.names[row.variables[0]], program.names[row.variables[-1]]
-    domain = Domain.of([*values, 0] if row.operator == "<=" else values)
-    choice = space.variable(domain, f"choice of {first}..{last}" if first and last else None)
+    choice = space.variable(Domain.of(values), f"choice of {first}..{last}" if first and last else None)
     space.remove(slot)
     for member, value in zip(row.variables, values, strict=True):
         space.add(Definition(member, Compare((1,), (choice,), "==", value)), origin)

@@ -7,7 +7,7 @@ With nothing in the way, the variable is fixed. If only inequalities are in the 
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 
 from mzn_qubo.presolve.core.dependencies import Dependencies
@@ -15,7 +15,6 @@ from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Dag, Workspace
 from mzn_qubo.presolve.reduce.propagation import propagate
 from mzn_qubo.presolve.reduce.relaxation import relax
-from mzn_qubo.presolve.reduce.unused import retire
 from mzn_qubo.program import Compare, Definition, Function, Linear, Maximum, Minimum, Origin, Quotient, Sum, Var
 from mzn_qubo.program.kinds.linear import opposite
 from mzn_qubo.program.relation import BOTH, DOWN, UP
@@ -54,7 +53,6 @@ def _fix_anywhere(space: Workspace, variable: Var) -> None:
 def _push(space: Workspace) -> bool:
     relax(space)
     before = space.changes
-    _open_deviations(space)
     dag = orient(space)
     harms = _Harms(space, dag)
     moves: dict[Var, int] = {}
@@ -73,24 +71,6 @@ def _push(space: Workspace) -> bool:
     if moves:
         _define_extremes(space, dag, moves)
     return space.changes != before
-
-
-def _open_deviations(space: Workspace) -> None:
-    """In `x + under - over = goal` one deviation is defined. As two inequalities, its range can define the other."""
-    dag = orient(space)
-    costs = {v for v in (space.objective.variables if space.objective else ()) if space.domains[v].size > 2}
-    costs = costs - dag.keys() - space.program.decisions
-    sums = [(t, f) for t, f in space.functions(dag).items() if type(f) is Sum and not costs.isdisjoint(f.variables)]
-    mentions = space.mentions() if sums else Counter[Var]()
-    for target, function in sums:
-        domain, values = space.domains[target], function.image(space)
-        private = [v for v in function.variables if v in costs and mentions[v] == 2]
-        cut = domain.contiguous and values.low < domain.low and domain.high < values.high
-        if mentions[target] == 1 and len(private) == 1 and cut:
-            coefficients, variables, offset = function.coefficients, function.variables, function.offset
-            ceiling = Linear(coefficients, variables, "<=", domain.high - offset)
-            floor = Linear(opposite(coefficients), variables, "<=", offset - domain.low)
-            retire(space, dag[target], target, [ceiling, floor])
 
 
 class _Harms:
