@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any
 from mzn_qubo import search
 from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.export.compilation import Compilation, compile_model
+from mzn_qubo.export.cqm_samples import as_row
 from mzn_qubo.export.decoding_map import Decoding, describe
 from mzn_qubo.export.samples import as_bits
 from mzn_qubo.inputs import loading
@@ -28,7 +29,9 @@ from mzn_qubo.program import Infeasible, Rejection, Solution
 from mzn_qubo.qubo.report import report_of
 
 if TYPE_CHECKING:
-    from dimod import BinaryQuadraticModel
+    from dimod import BinaryQuadraticModel, ConstrainedQuadraticModel
+
+    from mzn_qubo.constrained.cqm.model import Cqm
 
 __all__ = ["Compiled", "Decoded", "QuboError", "Result", "compile", "solve"]
 
@@ -103,7 +106,17 @@ class Compiled:
 
     def decode(self, sample: Mapping[Any, Any] | Iterable[Any], *, repair: bool = False) -> Decoded:
         """Check one sample, of bits or spins. With `repair`, an invalid code counts as a nearby valid one."""
-        return _decoded(self._decoding.decode(as_bits(sample, self._decoding.bits), repair))
+        return _decoded(self._decoding.decode(as_bits(sample, self._compilation.qubo.bits), repair))
+
+    @property
+    def cqm(self) -> ConstrainedQuadraticModel:
+        """The model with its constraints as they are, and no penalties. Its variables have labels such as `x[3]=5`."""
+        cqm: ConstrainedQuadraticModel = self._cqm.model
+        return cqm
+
+    def decode_cqm(self, sample: Mapping[Any, Any], *, repair: bool = False) -> Decoded:
+        """Check one sample of `cqm`, a mapping from label to value."""
+        return _decoded(self._cqm_decoding.decode(as_row(sample, self._cqm.layout.labels), repair))
 
     def report(self) -> dict[str, Any]:
         """What `mzn-qubo inspect --json` prints: `bits`, `couplers`, `maxDegree` and more."""
@@ -112,6 +125,14 @@ class Compiled:
     @cached_property
     def _decoding(self) -> Decoding:
         return Decoding(describe(self._compilation))
+
+    @cached_property
+    def _cqm(self) -> Cqm:
+        return self._compilation.cqm()
+
+    @cached_property
+    def _cqm_decoding(self) -> Decoding:
+        return Decoding(describe(self._compilation, self._cqm.layout))
 
 
 def compile(model: File, *data: Data, **options: Any) -> Compiled:

@@ -28,15 +28,15 @@ def _extra(group: str, kind: Kind, text: str) -> dict[str, Any]:
     return {"group": group, "kind": kind, "help": text, "short": None}
 
 
+REMOTE_SAMPLERS = ("qpu", "leap", "leap-cqm", "leap-stride")
+"""Those that send their problems to D-Wave's paid services."""
+
 _ENCODINGS = one_of("auto", "compact", "one-hot", "domain-wall", "binary", "unary")
 _FORMULATIONS = one_of("auto", "polynomial", "ilp", "ccg")
 _CCG_ENCODINGS = one_of("clique", "polynomial", "binary", "direct")
 _STRATEGIES = one_of("auto", "weighted", "incremental", "dichotomic")
-_SAMPLERS = kinds.sampler("anneal", "neal", "tabu", "sqa", "exact", "decompose", "chip", "qpu", "leap")
+_SAMPLERS = kinds.sampler("anneal", "neal", "tabu", "sqa", "exact", "decompose", "chip", *REMOTE_SAMPLERS)
 _SUB_SAMPLERS = kinds.sampler("tabu", "neal", "sqa", "chip", "qpu")
-
-REMOTE_SAMPLERS = ("qpu", "leap", "leap-cqm", "leap-stride")
-"""Those that send their problems to D-Wave's paid services."""
 
 
 @dataclass(frozen=True)

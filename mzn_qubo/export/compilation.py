@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 from mzn_qubo import search
 from mzn_qubo.errors import QuboError
@@ -13,6 +14,9 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem
 from mzn_qubo.qubo import Qubo, encode
 
+if TYPE_CHECKING:
+    from mzn_qubo.constrained.cqm.model import Cqm
+
 
 @dataclass(frozen=True)
 class Compilation:
@@ -20,6 +24,11 @@ class Compilation:
     problem: Problem
     qubo: Qubo
     output_model: bytes | None  # The .ozn of a .mzn model.
+
+    def cqm(self) -> Cqm:
+        from mzn_qubo.constrained.cqm.model import build_cqm  # It imports dimod, which is slow.
+
+        return build_cqm(self.qubo.program)
 
     def caveats(self) -> list[str]:
         """What someone who takes the QUBO away should know of it."""

@@ -13,8 +13,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from numpy.typing import NDArray
+
+from mzn_qubo.constrained.cqm.layout import Layout
 from mzn_qubo.errors import QuboError
-from mzn_qubo.export.samples import Bits
+from mzn_qubo.export.cqm_samples import read_cqm_samples
+from mzn_qubo.export.samples import read_samples
 from mzn_qubo.export.sources import load_source, store_source
 from mzn_qubo.export.steps import load_steps, store_steps
 from mzn_qubo.files.textfile import read_text
@@ -30,7 +34,8 @@ FORMAT_VERSION = 1
 _SUFFIX = ".map.json"
 
 
-def describe(compilation: Compilation) -> dict[str, Any]:
+def describe(compilation: Compilation, cqm: Layout | None = None) -> dict[str, Any]:
+    """The map of the QUBO or, given its layout, of the CQM."""
     qubo, output_model = compilation.qubo, compilation.output_model
     return {
         "format": FORMAT,
@@ -38,8 +43,7 @@ def describe(compilation: Compilation) -> dict[str, Any]:
         "model": Path(compilation.model).name,
         "maximising": compilation.problem.maximising,
         "bound": qubo.options.bound,
-        "labels": qubo.labels,
-        "layout": qubo.decoder.as_data(),
+        **({"cqm": cqm.as_data()} if cqm else {"labels": qubo.labels, "layout": qubo.decoder.as_data()}),
         "names": qubo.program.names,
         "start": [domain.low for domain in qubo.program.domains],
         **store_steps(qubo.program),
@@ -54,22 +58,25 @@ class Decoding:
     def __init__(self, stored: Mapping[str, Any], where: str = "the decoding map") -> None:
         self._where = where
         with self._intact():
-            self._layout = Decoder.from_data(stored["layout"])
+            self._layout = Layout.from_data(stored["cqm"]) if "cqm" in stored else Decoder.from_data(stored["layout"])
             self._names, self._start, self._bound = stored["names"], stored["start"], stored["bound"]
             self._steps = load_steps(stored)
             self._judge = load_source(stored["source"], stored["model"])
-            self.bits = self._layout.bits
             self.maximising: bool = stored["maximising"]
             self.output_model: str | None = stored["output_model"]
 
-    def decode(self, bits: Bits, repair: bool = False) -> Solution | Rejection:
+    def read_samples(self, path: Path) -> NDArray[Any]:
+        layout = self._layout
+        return read_cqm_samples(path, layout.labels) if isinstance(layout, Layout) else read_samples(path, layout.bits)
+
+    def decode(self, bits: NDArray[Any], repair: bool = False) -> Solution | Rejection:
         with self._intact():
             if not repair and (invalid := self._layout.invalid(bits)):
                 names = (self._names[variable] or f"auxiliary variable {variable}" for variable in invalid)
                 return Rejection(tuple(f"the encoding of {name}: its bits are not a valid code" for name in names))
             return self._check(self._layout.read(bits))
 
-    def decode_all(self, samples: Bits, repair: bool = False) -> list[Solution | Rejection]:
+    def decode_all(self, samples: NDArray[Any], repair: bool = False) -> list[Solution | Rejection]:
         """Samplers repeat themselves, so each distinct row is judged once."""
         distinct = {bits.tobytes(): bits for bits in samples}
         verdicts = {key: self.decode(bits, repair) for key, bits in distinct.items()}

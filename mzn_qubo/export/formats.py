@@ -95,15 +95,17 @@ FORMATS = {
     "ising": Format(".ising", _ising),
 }
 
+SUFFIXES = {name: known.suffix for name, known in FORMATS.items()} | {"cqm": ".cqm"}
+"""Of every format that `export` writes. A CQM is not a matrix, and dimod writes it."""
 
 ALIASES = {"dimod": "json", "bqm": "json", "qbsolv": "qubo", "matrix-market": "mtx"}
 
 
 def format_for(path: Path, warn: Callable[[str], None]) -> str:
     """The format that the suffix names, or else JSON."""
-    for name, known in FORMATS.items():
-        if known.suffix == path.suffix.lower():
+    for name, suffix in SUFFIXES.items():
+        if suffix == path.suffix.lower():
             return name
-    suffixes = ", ".join(known.suffix for known in FORMATS.values())
+    suffixes = ", ".join(SUFFIXES.values())
     warn(f"the name {path.name} says no format, so it gets dimod's JSON. Give --format, or end it in {suffixes}.")
     return "json"

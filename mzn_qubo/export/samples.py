@@ -45,13 +45,18 @@ def as_bits(sample: Mapping[Any, Any] | Iterable[Any], bits: int) -> Bits:
 
 
 def _sample_set(text: str, path: Path, bits: int) -> Bits:
+    samples = parse_sample_set(text, path)
+    return _binary(samples.record.sample[:, _columns(samples.variables, bits, str(path))], str(path))
+
+
+def parse_sample_set(text: str, path: Path) -> Any:
     import dimod
 
     try:
         stored = json.loads(text)
         if stored.get("type") != "SampleSet":
             raise ValueError(f"its type is {stored.get('type')}")
-        samples = dimod.SampleSet.from_serializable(stored)
+        return dimod.SampleSet.from_serializable(stored)
     except json.JSONDecodeError as error:
         raise QuboError(f"{path}:{error.lineno}: this is not valid JSON: {error.msg}.") from None
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, OverflowError, RecursionError) as error:
@@ -59,7 +64,6 @@ def _sample_set(text: str, path: Path, bits: int) -> Bits:
             f"{path} is not a serialised dimod SampleSet ({error}).\n"
             "Write it with json.dump(sampleset.to_serializable(), file)."
         ) from None
-    return _binary(samples.record.sample[:, _columns(samples.variables, bits, str(path))], str(path))
 
 
 def _columns(labels: Iterable[Hashable], bits: int, where: str) -> list[int]:

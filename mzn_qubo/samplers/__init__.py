@@ -19,6 +19,9 @@ __all__ = ["Sample", "Sampler", "open_backend", "open_sampler"]
 STRUCTURED = {"anneal": "anneal:Annealer", "exact": "exact:Walk"}
 """Each is a `Sampler`, which works on the QUBO's registers and penalties."""
 
+CONSTRAINED = {"leap-cqm": "dwave.constrained:LeapCqm", "leap-stride": "dwave.constrained:LeapStride"}
+"""Each is a `Sampler`, which sends the program's constraints to one of Leap's solvers."""
+
 BACKENDS = {
     "neal": "flat.local:Neal",
     "tabu": "flat.local:Tabu",
@@ -39,6 +42,9 @@ _NOT_BUILT = (
 def open_sampler(qubo: Qubo, options: Options, monitor: Monitor) -> Sampler:
     """The sampler that `options.sampler` names. The caller closes it."""
     name = options.sampler
+    if name in CONSTRAINED:
+        remote: Sampler = _load(CONSTRAINED[name])(qubo, options, monitor)
+        return remote
     if name in STRUCTURED:
         if options.sampler_params:
             raise QuboError(

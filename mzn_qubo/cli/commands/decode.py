@@ -1,4 +1,4 @@
-"""Turn samples of an exported QUBO into checked solutions, or say what they break.
+"""Turn samples of an exported QUBO or CQM into checked solutions, or say what they break.
 
 SAMPLES is a serialised dimod SampleSet, or has a line of 0 and 1 for each sample, in FILE's order of
 variables. Only FILE.map.json is needed, not the model. Each solution is printed once, the best last.
@@ -18,7 +18,6 @@ from pathlib import Path
 from mzn_qubo.cli import protocol
 from mzn_qubo.cli.console import Console
 from mzn_qubo.export.decoding_map import read_map
-from mzn_qubo.export.samples import read_samples
 from mzn_qubo.inputs import driver
 from mzn_qubo.program import Rejection, Solution
 
@@ -36,7 +35,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     console = Console()
     decoding = read_map(arguments.file, console)
-    verdicts = decoding.decode_all(read_samples(arguments.samples, decoding.bits), arguments.repair)
+    verdicts = decoding.decode_all(decoding.read_samples(arguments.samples), arguments.repair)
     if arguments.json:
         for number, verdict in enumerate(verdicts, 1):
             print(json.dumps({"sample": number, **_as_data(verdict)}, default=lambda members: {"set": sorted(members)}))

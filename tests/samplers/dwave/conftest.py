@@ -8,12 +8,13 @@ import pytest
 from dwave.cloud.config import load_config
 from dwave.cloud.testing import mocks
 
-from tests.samplers.dwave.standin import TOKEN, StandIn, hybrid, qpu
+from tests.samplers.dwave.standin import TOKEN, StandIn, cqm_solver, hybrid, qpu, stride_solver
 
 
 @cache
 def solvers():
-    return [qpu("pegasus"), qpu("zephyr", mocks.qpu_zephyr_solver_data, 2), hybrid("hybrid")]
+    chips = [qpu("pegasus"), qpu("zephyr", mocks.qpu_zephyr_solver_data, 2)]
+    return [*chips, hybrid("hybrid"), cqm_solver(), stride_solver()]
 
 
 @pytest.fixture(autouse=True)

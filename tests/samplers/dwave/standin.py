@@ -14,13 +14,18 @@ import uuid
 import zlib
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import islice, product
 from urllib.parse import parse_qs, unquote, urlsplit
 
 import dimod
 import numpy as np
 from dwave.cloud.solver import StructuredSolver
 from dwave.cloud.testing import mocks
+from dwave.optimization import Model
+from dwave.optimization.symbols import ListVariable
 from dwave.samplers import SimulatedAnnealingSampler
+
+from tests.constrained.enumeration import feasible_samples
 
 TOKEN = "standin-Secret-token"
 NO_QUOTA = "Problem not accepted because user has insufficient remaining solver access time in project DEV"
@@ -55,6 +60,14 @@ def hybrid(name: str, **properties) -> dict:
     return mocks.hybrid_bqm_solver_data(name=name, **limits | properties)
 
 
+def cqm_solver(**properties) -> dict:
+    return mocks.hybrid_cqm_solver_data(name="cqm", **{"minimum_time_limit_s": 5} | properties)
+
+
+def stride_solver(**properties) -> dict:
+    return mocks.hybrid_nl_solver_data(name="stride", **properties)
+
+
 class Refusal(Exception):
     """An HTTP status and a message."""
 
@@ -63,10 +76,11 @@ class Refusal(Exception):
 class Problem:
     id: str
     request: dict
-    bqm: dimod.BQM
+    model: dimod.BQM | dimod.CQM | Model
     fault: str | None
     status: str = "PENDING"
     answer: dict | None = None
+    states: bytes = b""  # The answer of the Stride solver.
     seconds: float = 0.0  # What it was charged.
 
     @property
@@ -90,6 +104,7 @@ class StandIn(ThreadingHTTPServer):
         self.solvers = {solver["identity"]["name"]: solver for solver in solvers}
         self.faults: dict[int, str] = {}
         self.sweeps = 300
+        self.warnings: list[str] = []
         self.delay = 0.0  # Seconds for which each problem is IN_PROGRESS.
         self.on_upload = lambda: None
         self.cancelled_on_new_connection = False
@@ -131,12 +146,12 @@ class StandIn(ThreadingHTTPServer):
             try:
                 require(fault != "quota", NO_QUOTA)
                 require(set(request["params"]) <= set(solver["properties"]["parameters"]), "unknown parameter")
-                bqm, seconds = (self.read_hybrid if request["type"] == "bqm" else self.read_qpu)(request, solver)
+                model, seconds = getattr(self, f"read_{request['type']}")(request, solver)
             except Refusal as refusal:
                 self.refusals.append(refusal.args[1])
                 replies.append(dict(zip(("error_code", "error_msg"), refusal.args, strict=True)))
                 continue
-            problem = Problem(str(uuid.uuid4()), request, bqm, fault, seconds=seconds)
+            problem = Problem(str(uuid.uuid4()), request, model, fault, seconds=seconds)
             self.problems.append(problem)
             if problem.fault == "stall":
                 self.over.wait()
@@ -145,13 +160,12 @@ class StandIn(ThreadingHTTPServer):
             replies.append(problem.describe())
         return replies
 
-    def read_qpu(self, request, solver):
+    def read_ising(self, request, solver):
         properties, params = solver["properties"], request["params"]
         linear, quadratic = (np.frombuffer(base64.b64decode(request["data"][key]), "<f8") for key in ("lin", "quad"))
         h = {qubit: bias for qubit, bias in zip(properties["qubits"], linear, strict=True) if not math.isnan(bias)}
         pairs = [(p, q) for p, q in properties["couplers"] if p in h and q in h]
         require(len(pairs) == len(quadratic), "the problem is not on the working graph")
-        require(request["type"] == "ising", "only Ising problems are implemented")
         require(within(params.get("num_reads", 1), properties["num_reads_range"]), "num_reads is out of range")
         require(within(params.get("annealing_time", 20), properties["annealing_time_range"]), "bad annealing_time")
         if "initial_state" in params:
@@ -167,10 +181,23 @@ class StandIn(ThreadingHTTPServer):
         couplings = {pair: bias for pair, bias in zip(pairs, quadratic, strict=True) if bias}
         return dimod.BQM(h, couplings, 0, "SPIN"), microseconds / 1e6
 
-    def read_hybrid(self, request, solver):
-        properties, upload = solver["properties"], self.uploads[request["data"]["data"]]
+    def uploaded(self, request):
+        upload = self.uploads[request["data"]["data"]]
         require("file" in upload, "the upload is incomplete")
-        bqm = dimod.BQM.from_file(io.BytesIO(upload["file"]))
+        return io.BytesIO(upload["file"])
+
+    def read_cqm(self, request, solver):
+        seconds = request["params"]["time_limit"]
+        require(seconds >= solver["properties"]["minimum_time_limit_s"], "time_limit is out of range")
+        return dimod.CQM.from_file(self.uploaded(request)), seconds
+
+    def read_nl(self, request, solver):
+        model = Model.from_file(self.uploaded(request))
+        require(len(model.states) <= solver["properties"]["maximum_number_of_states"], "too many states")
+        return model, request["params"]["time_limit"]
+
+    def read_bqm(self, request, solver):
+        properties, bqm = solver["properties"], dimod.BQM.from_file(self.uploaded(request))
         require(len(bqm) <= properties["maximum_number_of_variables"], "too many variables")
         require(len(bqm) + bqm.num_interactions <= properties["maximum_number_of_biases"], "too many biases")
         least = np.interp(len(bqm), *zip(*properties["minimum_time_limit"], strict=True))
@@ -200,7 +227,7 @@ class StandIn(ThreadingHTTPServer):
             problem.status = "IN_PROGRESS"
         else:
             time.sleep(self.delay)
-            problem.answer = (self.run_hybrid if problem.request["type"] == "bqm" else self.run_qpu)(problem)
+            problem.answer = getattr(self, f"run_{problem.request['type']}")(problem)
             problem.status = "COMPLETED"
         return problem.describe()
 
@@ -211,9 +238,9 @@ class StandIn(ThreadingHTTPServer):
             settings |= {"beta_range": (1.2, 10)}
         return SimulatedAnnealingSampler().sample(bqm, **settings)
 
-    def run_qpu(self, problem: Problem) -> dict:
+    def run_ising(self, problem: Problem) -> dict:
         reads = problem.params.get("num_reads", 1)
-        result = self.anneal(problem.bqm, min(reads, MOST_SAMPLED), problem.params.get("initial_state"))
+        result = self.anneal(problem.model, min(reads, MOST_SAMPLED), problem.params.get("initial_state"))
         counts = np.bincount(np.arange(reads) % len(result))
         solver = self.solvers[problem.request["solver"]["name"]]
         return {
@@ -226,11 +253,45 @@ class StandIn(ThreadingHTTPServer):
             "timing": {"qpu_access_time": problem.seconds * 1e6},
         }
 
-    def run_hybrid(self, problem: Problem) -> dict:
-        best = self.anneal(problem.bqm, 50).truncate(1)
+    def run_bqm(self, problem: Problem) -> dict:
+        best = self.anneal(problem.model, 50).truncate(1)
         best.info.clear()
         best.info.update(charge_time=problem.seconds * 1e6, run_time=problem.seconds * 1e6, qpu_access_time=40_000)
         return {"format": "bq", "data": best.to_serializable()}
+
+    def run_cqm(self, problem: Problem) -> dict:
+        """Like the real solver, it returns floats, and infeasible samples among the others."""
+        cqm = problem.model
+        samples = [{label: cqm.lower_bound(label) for label in cqm.variables}, *islice(feasible_samples(cqm), 300)]
+        samples = [{label: float(value) for label, value in sample.items()} for sample in samples]
+        result = dimod.SampleSet.from_samples_cqm(samples, cqm)
+        result.info.update(charge_time=problem.seconds * 1e6, run_time=problem.seconds * 1e6)
+        return {"format": "bq", "data": result.to_serializable()}
+
+    def run_nl(self, problem: Problem) -> dict:
+        """The best of some random states, to be fetched from a URL."""
+        model, random, tries = Model.from_file(self.uploaded(problem.request)), np.random.default_rng(0), 300
+        model.states.resize(tries)
+        for decision, state in product(model.iter_decisions(), range(tries)):
+            if isinstance(decision, ListVariable):
+                decision.set_state(state, random.permutation(decision.size()))
+            else:
+                decision.set_state(
+                    state, random.integers(decision.lower_bound(), decision.upper_bound() + 1, decision.size())
+                )
+        with model.lock():
+            best = min(range(tries), key=lambda state: (not model.feasible(state), model.objective.state(state)))
+        for decision in model.iter_decisions():
+            decision.set_state(0, decision.state(best))
+        model.states.resize(1)
+        with model.states.to_file() as file:
+            problem.states = file.read()
+        timing = {"charge_time": problem.seconds * 1e6, "warnings": self.warnings}
+        url = f"{self.url}/sapi/problems/{problem.id}/answer/data/"
+        return {"format": "binary-ref", "auth_method": "sapi-token", "url": url, "timing": timing, "shape": {}}
+
+    def download(self, _body, _query, name):
+        return self.find(name).states
 
     def find(self, name: str) -> Problem:
         return next(problem for problem in self.problems if problem.id == name)
@@ -280,6 +341,7 @@ ROUTES = {
     "POST problems": StandIn.submit,
     "GET problems": StandIn.poll,
     "GET problems/([^/]+)": StandIn.load,
+    "GET problems/([^/]+)/answer/data": StandIn.download,
     "DELETE problems/([^/]+)": StandIn.cancel,
     "POST bqm/multipart": StandIn.begin_upload,
     "PUT bqm/multipart/([^/]+)/part/([0-9]+)": StandIn.upload_part,
@@ -305,7 +367,7 @@ class Handler(BaseHTTPRequestHandler):
             status, reply = 200, self.route(request, body, parse_qs(url.query))
         except Refusal as refusal:
             status, reply = refusal.args[0], dict(zip(("error_code", "error_msg"), refusal.args, strict=True))
-        data = json.dumps(reply).encode()
+        data = reply if isinstance(reply, bytes) else json.dumps(reply).encode()
         self.send_response(status)
         self.send_header("Content-Type", self.headers.get("Accept", "").replace("*/*", "application/json"))
         self.send_header("Content-Length", str(len(data)))

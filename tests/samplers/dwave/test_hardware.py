@@ -81,7 +81,7 @@ def test_parts_beyond_the_capacity_take_another_call_within_the_budget(server):
         drawn = backend.draw_parts([random_matrix(0, 12)] * (3 * capacity), 1.0)
     assert capacity > 1 and len(server.problems) == 2 and "--access-budget" in backend.spent
     assert [len(reads) for reads in drawn] == [20] * 2 * capacity + [0] * capacity
-    assert set(server.problems[0].bqm.variables) == set(server.problems[1].bqm.variables)
+    assert set(server.problems[0].model.variables) == set(server.problems[1].model.variables)
 
 
 @pytest.mark.parametrize("fault", ["fail", "queue"])
@@ -118,7 +118,7 @@ def test_a_start_is_annealed_in_reverse_where_the_solver_can(server, reverses):
     assert backend.reverses == ("initial_state" in problem.params) == reverses
     if reverses:
         assert problem.params["anneal_schedule"] == [[0, 1], [10, 0.45], [20, 0.45], [30, 1]]
-        assert {problem.params["initial_state"][qubit] for qubit in problem.bqm.variables} == {-1, 1}
+        assert {problem.params["initial_state"][qubit] for qubit in problem.model.variables} == {-1, 1}
 
 
 def test_the_simulation_stays_near_a_start_and_takes_150_bits():

@@ -11,7 +11,7 @@ def test_the_qubo_is_uploaded_and_gets_the_least_time(server, monkeypatch, large
     monkeypatch.setattr(leap, "LARGE", large)
     run = solve(KNAPSACK, sampler="leap", access_budget=4)
     (problem,) = server.problems
-    assert problem.bqm == qubo_of(KNAPSACK).expand().to_bqm()
+    assert problem.model == qubo_of(KNAPSACK).expand().to_bqm()
     assert problem.params == {"time_limit": 3}
     assert (run.statistics["foundBy"], run.statistics["accessTime"]) == ("leap", 3)
 
@@ -19,7 +19,7 @@ def test_the_qubo_is_uploaded_and_gets_the_least_time(server, monkeypatch, large
 def test_the_least_time_grows_with_size(server):
     server.solvers["hybrid"] = standin.hybrid("hybrid", minimum_time_limit=[[1, 3.0], [21, 8.0]])
     assert solve(queens(4), sampler="leap").solutions
-    assert server.problems[0].seconds == pytest.approx(3 + 5 * (len(server.problems[0].bqm) - 1) / 20)
+    assert server.problems[0].seconds == pytest.approx(3 + 5 * (len(server.problems[0].model) - 1) / 20)
 
 
 def test_the_default_budget_holds_under_a_long_time_limit(server):

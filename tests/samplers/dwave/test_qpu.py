@@ -21,7 +21,7 @@ def test_statistics_tell_what_was_used(server, named, chosen):
     run = solve(queens(4), sampler="qpu", dwave_solver=named)
     (problem,), figures = server.problems, run.statistics
     assert problem.request["solver"]["name"] == figures["dwaveSolver"] == chosen
-    assert (figures["foundBy"], figures["reads"], figures["physicalQubits"]) == ("qpu", 100, len(problem.bqm))
+    assert (figures["foundBy"], figures["reads"], figures["physicalQubits"]) == ("qpu", 100, len(problem.model))
     assert figures["accessTime"] == pytest.approx(problem.seconds)
     assert 0 < figures["rawValidReads"] <= figures["polishedValidReads"] <= 100
 
@@ -42,7 +42,7 @@ def test_options_reach_the_solver(server):
         {"num_reads": 7, "annealing_time": 35},
         "mine",
     )
-    weak, strong = (np.array(list(problem.bqm.quadratic.values())) for problem in server.problems)
+    weak, strong = (np.array(list(problem.model.quadratic.values())) for problem in server.problems)
     assert weak.min() == strong.min() == -2  # The chains fill the range, and squeeze the rest.
     assert weak.max() == pytest.approx(2 * strong.max())
 
@@ -137,7 +137,7 @@ def test_decompose_solves_what_the_chip_cannot_hold(server):
     run = solve(queens(12), sampler="decompose", sub_sampler="qpu", sub_size=24, reads=10, access_budget=20)
     assert run.solutions
     assert run.statistics["subproblems"] == len(server.problems)
-    assert len({frozenset(problem.bqm.variables) for problem in server.problems}) == 1
+    assert len({frozenset(problem.model.variables) for problem in server.problems}) == 1
 
 
 def test_decompose_keeps_the_budget_and_hides_no_failure(server):
