@@ -9,7 +9,19 @@ from mzn_qubo.constrained.cqm import builder, model
 from mzn_qubo.constrained.cqm.model import build_cqm
 from mzn_qubo.constrained.nonlinear.model import Nonlinear
 from mzn_qubo.errors import QuboError
-from mzn_qubo.program import AllDifferent, Circuit, Domain, Linear, Maximum, Minimum, Program, Sum
+from mzn_qubo.program import (
+    BOOLEAN,
+    AllDifferent,
+    Circuit,
+    Domain,
+    Linear,
+    Lookup,
+    Maximum,
+    Minimum,
+    Program,
+    Sum,
+    Table,
+)
 from tests.constrained.enumeration import feasible_samples
 from tests.random_programs import CONSTRAINTS, FUNCTIONS, normal_program, seeds, states
 
@@ -94,6 +106,15 @@ def test_an_extremum_that_the_objective_presses_on_needs_no_selector(kind, sign,
     program.objective = Sum((sign,), (extreme,))
     assert len(build_cqm(program).layout.labels) == 3 + selectors
     assert_cqm_matches(program)
+
+
+def test_a_table_in_the_objective_needs_no_variable_or_constraint():
+    program = Program()
+    x, y, cost = (program.variable(domain) for domain in (BOOLEAN, BOOLEAN, Domain.of([0, 3, 7])))
+    program.define(cost, Lookup((x, y), Table.of([BOOLEAN, BOOLEAN], [0, 3, 7, 0])))
+    program.objective = Sum((1,), (cost,))
+    cqm = build_cqm(program).model
+    assert (len(cqm.variables), len(cqm.constraints), Nonlinear(program).model.num_constraints()) == (2, 0, 0)
 
 
 @pytest.mark.parametrize("build", [build_cqm, Nonlinear])

@@ -58,6 +58,8 @@ def build_cqm(program: Program) -> Cqm:
         reused = uses[target] > 2  # One use is the definition itself.
         if target in one_hot or (reused and len(value.terms) > SHORT):
             builder.require(value - builder.declare(target, target in one_hot), "==")
+        elif isinstance(relation.function, Lookup):  # Its cells are all in the domain.
+            builder.values[target] = value
         else:
             builder.values[target] = builder.confined(value, program.domains[target])
     if program.objective:

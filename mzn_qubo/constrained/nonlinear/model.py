@@ -7,7 +7,7 @@ from mzn_qubo.constrained.nonlinear.decisions import Arrangement, Numbers, Tour
 from mzn_qubo.constrained.nonlinear.graph import Graph
 from mzn_qubo.constrained.nonlinear.relations import symbol_of
 from mzn_qubo.errors import QuboError
-from mzn_qubo.program import BOOLEAN, AllDifferent, Circuit, Definition, Domain, Program, Relation, Values
+from mzn_qubo.program import BOOLEAN, AllDifferent, Circuit, Definition, Domain, Lookup, Program, Relation, Values
 
 SPARE_VALUES = 4
 """An all-different becomes a list if it has at most this many values for each variable."""
@@ -25,7 +25,8 @@ class Nonlinear:
         for relation in program.relations:
             if isinstance(relation, Definition):
                 graph.symbols[relation.target] = symbol_of(relation.function, graph)
-                graph.confine(relation.target)
+                if not isinstance(relation.function, Lookup):  # Its cells are all in the domain.
+                    graph.confine(relation.target)
             elif relation not in implied:
                 graph.require(symbol_of(relation, graph) <= 0)
         self.model.minimize(graph.sum_of(program.objective) if program.objective else graph.constant(0))
