@@ -26,7 +26,6 @@ BACKENDS = {
     "neal": "flat.local:Neal",
     "tabu": "flat.local:Tabu",
     "sqa": "flat.local:QuantumAnnealing",
-    "decompose": "decompose.decomposer:Decomposer",
     "chip": "dwave.simulation:SimulatedChip",
     "qpu": "dwave.qpu:Qpu",
     "leap": "dwave.leap:Leap",
@@ -45,6 +44,9 @@ def open_sampler(qubo: Qubo, options: Options, monitor: Monitor) -> Sampler:
     if name in CONSTRAINED:
         remote: Sampler = _load(CONSTRAINED[name])(qubo, options, monitor)
         return remote
+    if name == "decompose":
+        decomposer: Sampler = _load("decompose.decomposer:Decomposer")(qubo, options, monitor)
+        return decomposer
     if name in STRUCTURED:
         if options.sampler_params:
             raise QuboError(

@@ -26,7 +26,7 @@ class Attempt:
             self.sampler = open_sampler(
                 self.qubo, replace(options, seed=(options.seed + ledger.round) % 2**64), monitor
             )
-            if options.statistics or options.verbose:
+            if (options.statistics or options.verbose) and options.sampler != "decompose":  # It counts its parts.
                 figures = self.qubo.statistics()
                 monitor.statistics.update(figures)
                 sizes.update({key: figures[key] for key in ("bits", "couplers") if key in figures})

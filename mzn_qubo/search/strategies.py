@@ -114,7 +114,7 @@ def choose_strategy(ledger: Ledger, options: Options) -> Strategy:
         return weighted
     if options.strategy != "auto":
         return STRATEGIES[options.strategy]
-    if options.sampler in ("exact", "leap-cqm", "leap-stride") or not presolve.splits(program):
+    if options.sampler in ("exact", "decompose", "leap-cqm", "leap-stride") or not presolve.splits(program):
         return weighted
     if options.sampler != "anneal":
         return dichotomic

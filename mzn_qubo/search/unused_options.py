@@ -29,15 +29,16 @@ def unused_options(program: Program, options: Options) -> list[str]:
     sampler, warnings = options.sampler, []
     if sampler == "anneal" and not find_spec("mzn_qubo.samplers.anneal.engines.kernel"):
         sampler = "neal"  # Which stands in for an annealer that was not compiled.
-    if sampler in _WITHOUT_BITS:
+    if sampler in (*_WITHOUT_BITS, "decompose"):
         unused = [given[name] for name in _OF_BITS if name in given]
         if program.encodings:
             unused.append("the annotation qubo_encoding")
         if any(origin.weight is not None for origin in program.relations.values()):
             unused.append("the annotation qubo_weight")
-        reason = f"under --sampler {sampler}, which lays out no bits. It is for the matrix that neal or export gets."
+        cause = "whose bits stand for moves" if sampler == "decompose" else "which lays out no bits"
+        reason = f"under --sampler {sampler}, {cause}. It is for the matrix that neal or export gets."
         warnings += [f"{subject} has no effect {reason}" for subject in unused]
-        if "reads" in given:
+        if "reads" in given and sampler != "decompose":
             warnings.append(f"--reads has no effect under --sampler {sampler}, which takes no number of reads.")
     for name, users in _USED_BY.items():
         if name not in given or sampler in users or (sampler == "decompose" and options.sub_sampler in users):

@@ -17,7 +17,7 @@ def test_a_sampler_with_no_bits_warns_of_each_option_about_bits(sampler):
     assert subjects(sampler=sampler, reads=5, **OF_BITS) == [*(f"--{name}" for name in OF_BITS), "--reads"]
 
 
-@pytest.mark.parametrize("sampler", ["neal", "tabu", "sqa", "decompose", "chip", "qpu", "leap", "mine:Own"])
+@pytest.mark.parametrize("sampler", ["neal", "tabu", "sqa", "chip", "qpu", "leap", "mine:Own"])
 def test_a_flat_sampler_uses_them(sampler):
     assert subjects(sampler=sampler, **OF_BITS) == []
 

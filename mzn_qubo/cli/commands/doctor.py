@@ -24,7 +24,6 @@ _OLDEST_MINIZINC = (2, 6)
 _REQUIRED = ("numpy", "pyyaml", "dimod", "dwave-neal", "dwave-samplers", "dwave-system")
 _EXTRAS = {
     "matplotlib": ("plot", "inspect --plot"),
-    "dwave-hybrid": ("hybrid", "--sampler decompose"),
     "distributed": ("dask", "batch --scheduler"),
 }
 _TRIAL = 'include "all_different.mzn"; array[1..3] of var 1..3: x; constraint all_different(x) /\\ x[1] = 2 * x[2];'

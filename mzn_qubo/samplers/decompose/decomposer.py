@@ -1,74 +1,112 @@
-"""`--sampler decompose`: improve one state a part at a time, with dwave-hybrid."""
+"""The loop of `--sampler decompose`: propose moves, have the sub-sampler choose among them, and make its choice."""
 
 from __future__ import annotations
 
-import math
-from importlib.util import find_spec
+from contextlib import suppress
 
 import numpy as np
 
 from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
+from mzn_qubo.program import Values
+from mzn_qubo.qubo import Qubo
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers import open_backend
-from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, tally
-from mzn_qubo.samplers.process.waiting import Halted
+from mzn_qubo.samplers.base import Sample, Sampler
+from mzn_qubo.samplers.decompose.search import Search
+from mzn_qubo.samplers.flat.backend import tally
+from mzn_qubo.samplers.process.waiting import Halted, finish
 
 SUB_SIZE = 50
-"""Bits in a part. A clique of this size has chains of about six qubits on Pegasus."""
 LARGEST_PART = 5_000
-PARTS = (4, 40)
-"""The least and the most parts in a first round, which otherwise covers the bits once."""
+CHIP_PART = 36
+"""Bits in a subproblem for a chip, unless --sub-size is lower. Many short chains sample better than few long ones."""
+ROUND = (30, 4)
+"""Calls in a round: to a local sampler, and to one that costs money."""
+LEAST_EFFORT, WORK_AN_EFFORT = 0.15, 150_000
+"""A subproblem that took more work to build is sampled for longer."""
+GRACE = 0.03
+"""Seconds that a round gets to hand in what it has, once the run has stopped."""
 
 
-class Decomposer(Backend):
-    """Parameters and reads are those of the sampler of the parts."""
+class Decomposer(Sampler):
+    """Parameters and reads are those of the sub-sampler."""
 
-    def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
-        super().__init__(name, options, monitor)
-        if find_spec("hybrid") is None:
-            raise QuboError("--sampler decompose needs dwave-hybrid.\nInstall it: pip install dwave-hybrid")
-        self.inner = open_backend(options.sub_sampler, options, monitor)
-        self.remote, self.patience = self.inner.remote, self.inner.patience
-        self.generator = np.random.default_rng(self.seed())
-        self.best: Reads | None = None
-        self.stuck = False
+    name = "decompose"
 
-    def prepare(self, shape: Shape) -> None:
-        self.size = min(shape.bits, self.options.sub_size or SUB_SIZE)
-        if self.size > LARGEST_PART:
-            raise QuboError(f"parts of {self.size:,} bits are too large. Give --sub-size {LARGEST_PART} or less.")
-        # Any two bits of some part may be coupled, so a QPU embeds one clique for all the parts.
-        rows, columns = np.triu_indices(self.size, 1)
-        self.inner.prepare(Shape(self.size, rows.astype(np.int32), columns.astype(np.int32)))
+    def __init__(self, qubo: Qubo, options: Options, monitor: Monitor) -> None:
+        self.program, self.options, self.monitor = qubo.program, options, monitor
+        self.bits = options.sub_size or SUB_SIZE
+        self.backend = open_backend(options.sub_sampler, options, monitor)
+        self.patience = 2 * self.backend.patience
+        self.hint = self.program.warm_start
+        self.search: Search | None = None
+        tally(monitor, "subproblems", 0)
 
-    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        from mzn_qubo.samplers.decompose.workflow import Workflow
+    def start_from(self, values: Values) -> None:
+        self.hint = dict(enumerate(values[: len(self.program.domains)]))
 
-        workflow = Workflow(matrix, self.size, self.inner, self.generator)
-        known = self.best if start is None else start
-        if known is None:
-            known = workflow.descended(self.generator.integers(2, size=(1, matrix.bits), dtype=np.int8))
-        state = workflow.shaken(known) if self.stuck else known
-        states = []
-        for _ in range(math.ceil(effort * np.clip(matrix.bits / self.size, *PARTS))):
+    def sample(self) -> list[Sample]:
+        if not self.program.free_variables():
+            values, objective = self.program.derive([0] * len(self.program.domains)), self.program.objective
+            self.name, self.exhausted = "presolve", True
+            return [Sample(values, len(self.program.broken(values)), objective.value(values) if objective else 0)]
+        with suppress(Halted):
+            if not self.monitor.stopped():
+                return finish(self._run_round, self.monitor.stopped, GRACE)
+        return []
+
+    def _run_round(self) -> list[Sample]:
+        backend = self.backend
+        search = self.search = self.search or self._prepare()
+        if backend.failure:
+            raise backend.failure
+        for call in range(ROUND[backend.remote]):
+            if backend.halted() or backend.spent or backend.failure or search.satisfied():
+                break
             try:
-                state = workflow.improved(state)
+                self._call(search)
             except Halted:
                 break
             except QuboError as error:
-                self.failure = error
-                break
-            tally(self.monitor, "subproblems", 1)
-            states.append(state)
-        self.spent, self.failure = self.inner.spent, self.failure or self.inner.failure
-        if self.failure and not states:
-            raise self.failure
-        before, after = matrix.energies(np.concatenate([known, state]))
-        self.best, self.stuck = state if after <= before else known, after >= before
-        return np.concatenate([known[:0], *states[-4:]])
+                if not call:
+                    raise
+                backend.failure = error  # What the earlier calls found is handed in first.
+        self.spent = backend.spent
+        return search.harvest()
+
+    def _prepare(self) -> Search:
+        backend = self.backend
+        choices = sum(self.program.domains[variable].size for variable in self.program.free_variables())
+        self.bits = min(self.bits, choices**2, CHIP_PART if backend.noisy else self.bits)
+        if self.bits > LARGEST_PART:
+            raise QuboError(f"parts of {self.bits:,} bits are too large. Give --sub-size {LARGEST_PART} or less.")
+        backend.prepare_parts(self.bits)
+        return Search(self.program, self.hint, np.random.default_rng(backend.seed()))
+
+    def _call(self, search: Search) -> None:
+        backend, before = self.backend, search.state.work
+        trials = search.propose(backend.capacity(self.bits), self.bits)
+        matrices = [trial.subproblem.matrix(backend.resolution) for trial in trials]
+        effort = max(LEAST_EFFORT, (search.state.work - before) / WORK_AN_EFFORT / max(1, len(trials)))
+        starts = [np.zeros((1, matrix.bits), np.int8) for matrix in matrices] if backend.reverses else None
+        drawn = backend.draw_parts(matrices, effort, starts) if trials else []
+        for matrix, reads in zip(matrices, drawn, strict=True):
+            if len(reads):
+                self._count(matrix, len(reads))
+        search.advance(trials, drawn)
+
+    def _count(self, matrix: Matrix, reads: int) -> None:
+        tally(self.monitor, "subproblems", 1)
+        tally(self.monitor, "reads", reads)
+        statistics = self.monitor.statistics
+        for name, figure in (
+            ("bits", matrix.bits),
+            ("couplers", len(matrix.rows)),
+            ("maxDegree", matrix.degrees().max()),
+        ):
+            statistics[name] = max(int(figure), int(statistics.get(name, 0)))
 
     def close(self) -> None:
-        super().close()
-        self.inner.close()
+        self.backend.close()

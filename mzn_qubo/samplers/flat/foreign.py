@@ -39,7 +39,8 @@ class Foreign(Backend):
         self.accept_only(self.known)
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        ours = {"seed": self.seed(), "num_reads": min(READS, round(effort**2)), "num_sweeps": round(SWEEPS * effort)}
+        reads = min(READS, max(1, round(effort**2)))
+        ours = {"seed": self.seed(), "num_reads": reads, "num_sweeps": round(SWEEPS * effort)}
         if any("schedule" in name for name in self.parameters):
             del ours["num_sweeps"]
         settings = {name: value for name, value in ours.items() if name in self.known}

@@ -136,8 +136,7 @@ def test_coefficients_beyond_the_precision_are_warned_of():
 def test_decompose_solves_what_the_chip_cannot_hold(server):
     run = solve(queens(12), sampler="decompose", sub_sampler="qpu", sub_size=24, reads=10, access_budget=20)
     assert run.solutions
-    assert run.statistics["subproblems"] == len(server.problems)
-    assert len({frozenset(problem.model.variables) for problem in server.problems}) == 1
+    assert run.statistics["subproblems"] >= run.statistics["problems"] == len(server.problems) > 0
 
 
 def test_decompose_keeps_the_budget_and_hides_no_failure(server):

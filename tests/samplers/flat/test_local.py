@@ -12,8 +12,6 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Program, Sum
 from mzn_qubo.qubo import encode
 from mzn_qubo.qubo.matrix.sparse import Matrix
-from mzn_qubo.samplers.decompose import decomposer as decompose
-from mzn_qubo.samplers.decompose import workflow
 from mzn_qubo.samplers.flat import landscape, local, selection
 from tests.random_programs import normal_program, solutions
 from tests.samplers.models import BEST_LOAD, KNAPSACK, WORTHS, qubo_of, queens, sampler_of, solve
@@ -185,16 +183,6 @@ def test_a_large_matrix_is_sampled_in_another_process_to_the_same_effect(monkeyp
     assert [three_rounds(name, monitor) for name in names] == here
 
 
-def test_decompose_needs_no_bqm_of_the_whole_to_rate_and_descend():
-    matrix, generator = qubo_of(queens(6)).expand(), np.random.default_rng(2)
-    steps = workflow.Workflow(matrix, 5, None, generator)
-    reads, order = generator.integers(2, size=(4, matrix.bits), dtype=np.int8), generator.permutation(matrix.bits)
-    assert steps.problem.energies((reads[:, order], order.tolist())) == pytest.approx(matrix.energies(reads))
-    lowest = steps.descended(reads[:1])
-    assert matrix.energies(lowest) < matrix.energies(reads[:1])
-    assert landscape.flip_costs(matrix, lowest[0]).min() >= 0
-
-
 @pytest.mark.parametrize("name", [*LOCAL, "dimod:ExactSolver"])
 def test_no_bits(name):
     program, options = Program(), Options(sampler=name)
@@ -215,16 +203,6 @@ def test_without_the_extension_neal_stands_in_and_says_so(monkeypatch):
     run = solve(queens(4))
     assert run.statistics["foundBy"] == "neal"
     assert "falling back to neal" in run.monitor.warnings[0]
-
-
-def test_decompose_names_its_extra(monkeypatch):
-    monkeypatch.setattr(decompose, "find_spec", lambda _: None)
-    assert "pip install dwave-hybrid" in str(solve(queens(4), sampler="decompose").error)
-
-
-def test_decompose_sends_parts_no_larger_than_asked(calls):
-    assert solve(queens(6), sampler="decompose", sub_sampler="neal", sub_size=20).solutions
-    assert {len(bqm) for bqm, _ in calls} == {20}
 
 
 def test_flip_costs_are_differences_of_energy():

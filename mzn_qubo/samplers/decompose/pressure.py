@@ -1,0 +1,68 @@
+"""How the search leaves a local minimum: broken constraints grow heavier, and an objective is annealed."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from mzn_qubo.samplers.decompose.network.state import State
+from mzn_qubo.samplers.decompose.ragged import Floats
+
+FADING = 0.97
+"""What is left of a weight's growth after each call."""
+GROWTH = 1.04
+HEAVIEST = 1e6
+STRICTER = 1.1
+JITTER = 0.15
+"""The temperature without an objective, in violations."""
+FIRST_CYCLE, LONGER = 30, 1.5
+"""Calls in the first cycle of cooling, and the ratio of each cycle to the last."""
+MELTED = 0.15
+"""At the start of a cycle, the bonus pays for about this many uphill moves for each variable."""
+COOLING = 5
+"""The ratio between a cycle's first and last temperature."""
+FROZEN = 10
+"""Calls with no bonus after a cycle. They finish the descent, and measure the next temperature."""
+
+
+class Pressure:
+    def __init__(self, state: State) -> None:
+        self.state = state
+        prices = np.abs(state.network.price)
+        self.priced = bool(prices.any())
+        self.usual = float(prices[prices > 0].mean()) if self.priced else 1.0
+        state.strictness = self.usual
+        self.hot, self.length, self.calls = 0.0, 0, 0
+        self.meltings: list[float] = []
+
+    @property
+    def temperature(self) -> float:
+        if not self.priced:
+            return JITTER
+        if self.calls >= self.length:
+            return 1e-3 * self.hot
+        return float(self.hot / COOLING ** (self.calls / self.length))
+
+    def observe(self, costs: Floats, variables: int) -> None:
+        """Learn the scale of the objective from the costs of some moves, which are about so many variables."""
+        uphill = costs[costs > 0]
+        if self.priced and self.calls >= self.length and len(uphill):
+            wanted = min(MELTED * variables, len(uphill) / 4)
+            trials = np.geomspace(uphill.min() / 8, uphill.max(), 40)
+            self.meltings.append(float(np.interp(wanted, np.exp(-uphill / trials[:, None]).sum(axis=1), trials)))
+
+    def update(self) -> None:
+        """Called after each call to the sampler."""
+        state = self.state
+        broken = state.broken()
+        grown = np.minimum(GROWTH * state.weights[broken] + 1, HEAVIEST)
+        state.weights[state.bounded] = 1 + FADING * (state.weights[state.bounded] - 1)
+        state.weights[broken] = grown
+        if self.priced:
+            change = STRICTER if len(broken) else 1 / STRICTER
+            state.strictness = min(max(state.strictness * change, self.usual / HEAVIEST), self.usual * HEAVIEST)
+            self.calls += 1
+            if self.calls >= self.length + FROZEN and self.meltings:
+                self.hot = float(np.quantile(self.meltings[-FROZEN:], 0.25))
+                self.length, self.calls, self.meltings = max(FIRST_CYCLE, math.ceil(LONGER * self.length)), 0, []

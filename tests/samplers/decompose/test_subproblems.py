@@ -1,0 +1,51 @@
+"""The arrays agree with the program, and a subproblem's QUBO with the arrays."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from mzn_qubo.samplers.decompose.search import Search
+from tests.random_programs import normal_program
+
+SEEDS = [seed for seed in range(120) if normal_program(seed).free_variables()]
+
+
+def energy(state, values):
+    values = state.completed(values)
+    return state.network.price @ values + state.penalties(state.bounded, values[state.bounded]).sum()
+
+
+def after(search, moves, chosen):
+    values = search.state.values[: len(search.program.domains)].copy()
+    made = moves.only(np.array(chosen))
+    values[made.variables] = made.values
+    return values
+
+
+def test_the_network_finds_fault_exactly_where_the_program_does():
+    verdicts = set()
+    for seed in SEEDS:
+        program, random = normal_program(seed), np.random.default_rng(seed)
+        search = Search(program, {}, random)
+        for _ in range(8):
+            search.state.reset(search.space.start({}, random))
+            values = search.state.values[: len(program.domains)].tolist()
+            valid = not program.broken(program.derive(values))
+            assert (search.state.faults() == 0) == valid, seed
+            assert not valid or values == program.derive(values), seed
+            verdicts.add(valid)
+    assert verdicts == {False, True}
+
+
+def test_each_move_costs_what_it_says_and_keeps_tours_and_permutations():
+    for seed in SEEDS:
+        search = Search(normal_program(seed), {}, np.random.default_rng(seed))
+        now = energy(search.state, search.state.values[: len(search.program.domains)])
+        for subproblem, *_ in search.propose(2, 6):
+            moves = subproblem.moves
+            for move, cost in enumerate(subproblem.linear + subproblem.bonus):
+                assert energy(search.state, after(search, moves, [move])) - now == pytest.approx(cost, abs=1e-6), seed
+            for pair in combinations(range(moves.size), 2):
+                values = after(search, moves, pair).tolist()
+                assert subproblem.clash[pair] or not any(kept.violation(values) for kept in search.space.kept), seed
