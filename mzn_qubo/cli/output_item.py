@@ -11,6 +11,7 @@ from pathlib import Path
 from mzn_qubo.cli.printer import Sink
 from mzn_qubo.errors import QuboError
 from mzn_qubo.inputs import driver
+from mzn_qubo.operating_system import shielded_from_ctrl_c
 
 
 class OutputItem:
@@ -20,12 +21,12 @@ class OutputItem:
         self._folder = tempfile.TemporaryDirectory(prefix="mzn-qubo-")
         ozn = Path(self._folder.name, "model.ozn")
         ozn.write_bytes(output_model)
-        # In a session of its own it survives Ctrl-C, to print the last solution. It ends with its input.
+        # It survives Ctrl-C, to print the last solution. It ends with its input.
         self._child = subprocess.Popen(
             [driver.minizinc(), "--ozn-file", ozn],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            start_new_session=True,
+            **shielded_from_ctrl_c(),
         )
         self._failure: OSError | None = None
         self._copier = threading.Thread(target=self._copy, args=(sink,), daemon=True)

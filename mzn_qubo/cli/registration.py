@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import json
-import os
 from pathlib import Path
 
 from mzn_qubo.inputs import driver
+from mzn_qubo.operating_system import default_solver_folder
 
 
 def solver_folder() -> Path:
@@ -15,6 +15,4 @@ def solver_folder() -> Path:
         named = json.loads(driver.ask("--config-dirs"), strict=False).get("userSolverConfigDir")
         if named:
             return Path(named)
-    if os.name == "nt":
-        return Path(os.environ["APPDATA"], "MiniZinc", "solvers")
-    return Path.home() / ".minizinc" / "solvers"
+    return default_solver_folder()

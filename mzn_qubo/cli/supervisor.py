@@ -8,15 +8,14 @@ from __future__ import annotations
 
 import gc
 import os
-import select
 import signal
-import stat
 import sys
 import threading
 import time
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NoReturn
 
+from mzn_qubo import operating_system
 from mzn_qubo.cli import entry
 from mzn_qubo.cli.console import Console
 from mzn_qubo.cli.entry import INTERNAL_ERROR, explain
@@ -49,16 +48,16 @@ class Supervisor:
         self._stdout = Stdout(self.console)
         self.printer = Printer(self._stdout, options, self.console)
         self._options, self._driven = options, driven
-        self._parent = os.getppid()
+        # The IDE's Stop kills MiniZinc, and sends us nothing.
+        self._abandoned = operating_system.watch_reader(self._stdout.file.fileno())
         self._interrupted: float | None = None
         self._outcome: Outcome | None = None
         self._error: BaseException | None = None
 
     def run(self, load: Callable[[], Problem]) -> NoReturn:
         """Solve what `load` returns, print the result and exit."""
-        for name in ("SIGINT", "SIGTERM", "SIGBREAK", *([] if _under_nohup() else ["SIGHUP"])):
-            if hasattr(signal, name):
-                signal.signal(getattr(signal, name), lambda *_: self._interrupt())
+        for number in operating_system.stop_signals():
+            signal.signal(number, lambda *_: self._interrupt())
         threading.stack_size(_STACK_BYTES)
         worker = threading.Thread(target=self._work, args=(load,), daemon=True)
         worker.start()
@@ -118,15 +117,6 @@ class Supervisor:
                 redraw = now + _REDRAW
             worker.join(_TICK)
 
-    def _abandoned(self) -> bool:
-        """Whether nobody waits for the answer. The IDE's Stop kills MiniZinc and sends us nothing."""
-        output = self._stdout.file.fileno()
-        if stat.S_ISFIFO(os.fstat(output).st_mode) and hasattr(select, "poll"):
-            pipe = select.poll()
-            pipe.register(output, select.POLLERR)
-            return bool(pipe.poll(0)) or os.getppid() != self._parent
-        return os.getppid() != self._parent and not _under_nohup()
-
     def _progress(self) -> str:
         limit = "" if self._options.time_limit is None else f" of {self._options.time_limit / 1000:g}"
         best, count = self.printer.best, self.printer.count
@@ -165,7 +155,3 @@ class Supervisor:
         self.printer.finish("SATISFIED", [f"Stopped early: {message}"])
         # After a failing status, minizinc-python would raise an error and drop the solutions.
         return 0 if self._driven and status != INTERNAL_ERROR else status
-
-
-def _under_nohup() -> bool:
-    return hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) == signal.SIG_IGN

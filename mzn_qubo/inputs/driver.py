@@ -17,12 +17,10 @@ from mzn_qubo import __version__
 from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.inputs.output_model import mended, without_main, write_main
 from mzn_qubo.monitor import Monitor
+from mzn_qubo.operating_system import minizinc_folders
 from mzn_qubo.options import DECLARATIONS, Declaration
 
 _PACKAGE = Path(__file__).absolute().parents[1]
-
-# The IDE's bundles hold a minizinc binary, which their installers do not always put on PATH.
-_BUNDLES = ("/Applications/MiniZincIDE.app/Contents/Resources", "/snap/bin", r"C:\Program Files\MiniZinc")
 
 
 class Flattened(NamedTuple):
@@ -34,7 +32,7 @@ def find_minizinc() -> str | None:
     """The binary that the environment variable MINIZINC names, or else the first that can be found."""
     if named := os.environ.get("MINIZINC"):
         return shutil.which(named)
-    return shutil.which("minizinc") or shutil.which("minizinc", path=os.pathsep.join(_BUNDLES))
+    return shutil.which("minizinc") or shutil.which("minizinc", path=os.pathsep.join(map(str, minizinc_folders())))
 
 
 def minizinc() -> str:

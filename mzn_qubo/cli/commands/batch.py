@@ -18,7 +18,6 @@ where study.yaml, whose paths are relative to itself, is
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from collections.abc import Sequence
 from contextlib import closing
@@ -35,6 +34,7 @@ from mzn_qubo.batch.summary import as_csv, summarise
 from mzn_qubo.cli.console import Console
 from mzn_qubo.errors import QuboError
 from mzn_qubo.files.atomic import check_target, replacing
+from mzn_qubo.operating_system import is_windows
 
 if TYPE_CHECKING:
     from mzn_qubo.batch.cluster import Cluster
@@ -50,7 +50,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if os.name != "posix":
+    if is_windows():
         raise QuboError("a batch needs Linux or macOS. On Windows, run it under WSL.")
     if arguments.jobs is not None and arguments.jobs < 1:
         raise QuboError(f"--jobs cannot be {arguments.jobs}. It takes a whole number from 1.")

@@ -12,11 +12,12 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.operating_system import shielded_from_ctrl_c, start_watchdog
 from mzn_qubo.samplers.process.waiting import Halted, finish
 
 T = TypeVar("T")
 
-_BOOT = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve; serve(int(sys.argv[1]))"
+_BOOT = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
 class Worker:
@@ -24,15 +25,13 @@ class Worker:
 
     def __init__(self, subject: str) -> None:
         self.subject = subject
-        lifeline = os.pipe() if sys.platform == "linux" else ()
         self.process = subprocess.Popen(
-            [sys.executable, "-c", _BOOT, str(lifeline[0] if lifeline else -1), *map(str, sys.path)],
+            [sys.executable, "-c", _BOOT, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            pass_fds=lifeline[:1],
-            start_new_session=True,  # Ctrl-C is for the parent to handle.
+            **shielded_from_ctrl_c(),
         )
-        self.close = weakref.finalize(self, _end, self.process, lifeline)
+        self.close = weakref.finalize(self, _end, start_watchdog(self.process.pid), self.process)
 
     def call(self, halted: Callable[[], bool], function: Callable[..., T], *arguments: object) -> T:
         """If `halted()` turns true first, the process is ended and `Halted` is raised."""
@@ -59,25 +58,17 @@ class Worker:
         return pickle.load(self.process.stdout)
 
 
-def _end(process: subprocess.Popen[bytes], descriptors: tuple[int, ...]) -> None:
-    process.kill()
-    process.wait()
-    for descriptor in descriptors:
-        os.close(descriptor)
-    for pipe in (process.stdin, process.stdout):
-        assert pipe
-        with suppress(OSError):
-            pipe.close()
+def _end(*processes: subprocess.Popen[bytes]) -> None:
+    for process in processes:
+        process.kill()
+        process.wait()
+        for pipe in filter(None, (process.stdin, process.stdout)):
+            with suppress(OSError):
+                pipe.close()
 
 
-def serve(lifeline: int) -> None:
+def serve() -> None:
     """The child's side."""
-    if sys.platform == "linux":
-        import fcntl
-
-        # When the parent dies its end closes, and the kernel sends SIGIO, which kills with no need of the GIL.
-        fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-        fcntl.fcntl(lifeline, fcntl.F_SETFL, os.O_ASYNC)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever the work prints is no reply.
     with suppress(EOFError, BrokenPipeError, pickle.UnpicklingError):

@@ -61,7 +61,6 @@ def test_a_sampler_that_keeps_the_gil_is_killed_when_the_run_stops(tmp_path):
     eventually(lambda: ended(int(mark.read_text())))
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere the child first finishes its call")
 def test_the_child_does_not_outlive_a_killed_solver(tmp_path):
     model, mark = tmp_path / "queens.fzn", tmp_path / "pid"
     model.write_text(queens(4))
