@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -59,7 +59,7 @@ def define_by_cases(space: Workspace) -> None:
             _define(space, target, family)
 
     taken.update(space.program.encodings, space.distinct())
-    for target, claimed in sorted(_claims(space, reified, cases, taken).items()):
+    for target, claimed in sorted(_claims(space, cases, taken).items()):
         found = [case for case in claimed.values() if space.relations[case.slot]]
         family = list(zip(found, _regions(space, reified, found), strict=True))
         if not found or math.prod(map(len, _axes(space, family).values())) > CELLS:
@@ -69,26 +69,12 @@ def define_by_cases(space: Workspace) -> None:
             _define(space, target, family)
 
 
-def _claims(space: Workspace, reified: Reified, cases: list[Case], taken: set[Var]) -> dict[Var, dict[int, Case]]:
+def _claims(space: Workspace, cases: list[Case], taken: set[Var]) -> dict[Var, dict[int, Case]]:
     """Each case is for the variable that the model declared last, as a state follows its predecessor."""
     claims: defaultdict[Var, dict[int, Case]] = defaultdict(dict)
     for case in cases:
         if candidates := _solvable(case, taken):
             claims[max(candidates, key=lambda v: (v not in space.program.decisions, v))][case.slot] = case
-
-    def selectors(guards: Iterable[Literal]) -> set[Var]:
-        return {selection(space, reified, *guard)[0] for guard in guards}
-
-    # A Boolean is set to a constant by a plain clause.
-    for target in filter(space.boolean, claims):
-        known = selectors(guard for case in claims[target].values() for guard in case.guards)
-        for slot in space.uses[target]:
-            row = space.relations[slot]
-            short = type(row) is Linear and len(row.variables) <= GUARDS + 1 and space.origins[slot].weight is None
-            members = dict(linear.literals(space, row) or ()) if short and isinstance(row, Linear) else {}
-            guards = [(other, not holds) for other, holds in members.items() if other != target]
-            if target in members and selectors(guards) <= known:
-                claims[target].setdefault(slot, Case(slot, guards, Linear((1,), (target,), "==", int(members[target]))))
     return claims
 
 
