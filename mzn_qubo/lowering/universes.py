@@ -48,7 +48,7 @@ def universes(model: Model) -> dict[Variable, Domain]:
             if isinstance(target, Variable) and target.kind == "set" and target not in known:
                 parts = [part for part in map(of, others) if part is not None]
                 if len(parts) == len(others):
-                    known[target] = Domain.joining(interval for part in parts for interval in part.intervals)
+                    known[target] = Domain.union(parts)
         if len(known) == found:
             break
     return known

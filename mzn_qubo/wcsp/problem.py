@@ -7,14 +7,14 @@ import os
 from dataclasses import dataclass, replace
 
 from mzn_qubo.collector import collector_paused
-from mzn_qubo.files.textfile import read_text
+from mzn_qubo.files.textfile import read_text, suffix
 from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Origin, Program, Rejection, Solution, Values, Var
 from mzn_qubo.wcsp.formulations import formulate
 from mzn_qubo.wcsp.instance import Instance, judge
 from mzn_qubo.wcsp.network import HARD, Factor, Network, tidy
 from mzn_qubo.wcsp.ordinary import ordinary_program
-from mzn_qubo.wcsp.reading import format_of, parse
+from mzn_qubo.wcsp.reading import parse
 
 
 def excused(verdict: Solution | Rejection, program: Program, values: Values, ceiling: int) -> Solution | Rejection:
@@ -62,7 +62,7 @@ def load(path: str | os.PathLike[str], options: Options) -> WcspProblem:
     """Read a .wcsp or .wcnf file, and take the route that `options.formulation` names. May raise `Infeasible`."""
     text = read_text(path, lenient=True)
     with collector_paused():
-        return replace(problem_of(parse(text, format_of(path), os.fspath(path)), options), text=text)
+        return replace(problem_of(parse(text, suffix(path)[1:], os.fspath(path)), options), text=text)
 
 
 def problem_of(instance: Instance, options: Options) -> WcspProblem:

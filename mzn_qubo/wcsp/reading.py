@@ -2,24 +2,12 @@
 
 from __future__ import annotations
 
-import os
-
 from mzn_qubo.errors import QuboError
-from mzn_qubo.files import textfile
 from mzn_qubo.wcsp.instance import Instance
 from mzn_qubo.wcsp.wcnf_format import parse_cnf, parse_wcnf
 from mzn_qubo.wcsp.wcsp_format import parse_wcsp
 
 _READERS = {"wcsp": parse_wcsp, "wcnf": parse_wcnf, "cnf": parse_cnf}
-
-
-def format_of(path: str | os.PathLike[str]) -> str:
-    """A file's suffix, behind that of any compression."""
-    return textfile.suffix(path)[1:]
-
-
-def recognises(path: str | os.PathLike[str]) -> bool:
-    return format_of(path) in _READERS
 
 
 def parse(text: str, format: str, source: str = "<input>") -> Instance:

@@ -9,6 +9,7 @@ import pytest
 
 from mzn_qubo import wcsp
 from mzn_qubo.errors import QuboError
+from mzn_qubo.inputs import loading
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Rejection
 from mzn_qubo.wcsp.problem import problem_of
@@ -63,7 +64,7 @@ def test_the_forms_of_max_sat(text, costs):
 )
 def test_a_file_saved_another_way(tmp_path, name, data):
     (tmp_path / name).write_bytes(data)
-    assert wcsp.recognises(name)
+    assert loading.recognises(name)
     assert enumerated_optimum(wcsp.load(tmp_path / name, Options()).instance) == 7
 
 

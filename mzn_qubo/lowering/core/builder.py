@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from mzn_qubo.options import Options
@@ -25,6 +25,7 @@ from mzn_qubo.program import (
     Table,
     Var,
 )
+from mzn_qubo.program.kinds.linear import Terms
 
 if TYPE_CHECKING:
     from fractions import Fraction
@@ -33,8 +34,6 @@ T = TypeVar("T")
 
 Members = dict[int, Var]
 """A set: for each possible member, in rising order, the 0/1 variable that says whether it is in."""
-
-Terms = Iterable[tuple[int, Var]]
 
 
 class Real(NamedTuple):
@@ -221,5 +220,5 @@ class Builder:
         return self.element(condition, (otherwise, then), 0)
 
     def lookup(self, xs: Sequence[Var], table: Table) -> Var:
-        domain = self.shared(table, "values", lambda: Domain.of(set(table.cells.ravel().tolist())))
+        domain = self.shared(table, "values", table.image)
         return self.new(Lookup(tuple(xs), table), domain)

@@ -45,7 +45,7 @@ def _live_states(builder: Builder, delta: Table, alphabets: list[Domain], start:
     """Before each symbol and after the last, the states that lie on some accepted word."""
 
     def reached(states: Domain, alphabet: Domain) -> Domain:
-        return Domain.of(set(delta.restricted((states, alphabet)).cells.ravel().tolist()) - {0})
+        return delta.image((states, alphabet)).without(0)
 
     def leading(states: Domain, alphabet: Domain, targets: Domain) -> Domain:
         cells = delta.restricted((states, alphabet)).cells

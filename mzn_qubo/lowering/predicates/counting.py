@@ -18,7 +18,7 @@ def takers(builder: Builder, xs: Sequence[Var], value: int) -> list[Var]:
 
 
 def union(builder: Builder, xs: Sequence[Var]) -> Domain:
-    return Domain.joining(interval for domain in {builder.domains[x] for x in xs} for interval in domain.intervals)
+    return Domain.union(builder.domains[x] for x in xs)
 
 
 def check_indicators(count: int) -> None:

@@ -31,8 +31,7 @@ def aligned(builder: Builder, *sets: Members) -> Iterator[list[Var]]:
 
 def combine(a: int, b: int, operator: Operator, c: int, builder: Builder, x: Members, y: Members, z: Members) -> None:
     for in_x, in_y, in_z in aligned(builder, x, y, z):
-        holds = builder.linear([(a, in_x), (b, in_y)], operator, c)
-        builder.reify(in_z, holds)
+        builder.reify(in_z, builder.linear([(a, in_x), (b, in_y)], operator, c))
 
 
 for _name, _operation in OPERATIONS.items():

@@ -14,8 +14,7 @@ from mzn_qubo.lowering.core.arguments import INT, INTS, VAR_BOOL, VAR_INT, VAR_I
 from mzn_qubo.lowering.core.builder import Builder, Unsupported
 from mzn_qubo.lowering.core.registry import condition, lowers
 from mzn_qubo.program import Domain, Forbid, Linear, Lookup, Nogoods, Table, Tuples, Var
-
-Rows = tuple[tuple[int, ...], ...]
+from mzn_qubo.program.kinds.rows import Rows
 
 DENSE_CELLS = 1_000_000
 """Past this, a table over two variables stays a list of rows."""

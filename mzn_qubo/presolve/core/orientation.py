@@ -28,17 +28,6 @@ def orient(space: Workspace) -> Dag:
     return space.dag
 
 
-def _permutations(space: Workspace) -> tuple[set[Var], dict[Var, int]]:
-    """The variables that must differ from others, and for those in a permutation, its slot."""
-    distinct: set[Var] = set()
-    permuted: dict[Var, int] = {}
-    for slot, relation in space.all(AllDifferent):
-        distinct.update(relation.variables)
-        if space.values_of(relation.variables).size == len(relation.variables):
-            permuted.update(dict.fromkeys(relation.variables, slot))
-    return distinct, permuted
-
-
 def _claims(space: Workspace) -> tuple[dict[int, Var], list[int]]:
     """By slot, the variable that a relation says it defines; and the slots of the equalities that name none."""
     claims, undecided = {}, []
@@ -62,13 +51,18 @@ def _claims(space: Workspace) -> tuple[dict[int, Var], list[int]]:
 
 def _candidates(space: Workspace) -> tuple[dict[int, Var], dict[int, list[Var]]]:
     """By slot, the one variable that a relation would define, or the several of which it could define any."""
-    successors = {v for _, circuit in space.all(Circuit) for v in circuit.variables}
-    distinct, permuted = _permutations(space)
+    successors = space.members(Circuit)
+    permuted = {  # For each member of a permutation, the slot of its `AllDifferent`.
+        variable: slot
+        for slot, group in space.all(AllDifferent)
+        if space.values_of(group.variables).size == len(group.variables)
+        for variable in group.variables
+    }
     domains, relations = space.domains, space.relations
     claims, undecided = _claims(space)
 
     counts = Counter(claims.values())
-    barred = successors | distinct | counts.keys()
+    barred = space.distinct() | counts.keys()
     equations: dict[int, list[Var]] = {}
     for slot, target in list(claims.items()):
         plain = counts[target] == 1 and target not in permuted and target not in successors

@@ -162,10 +162,17 @@ class Workspace(Store):
             warm_start[spare] = warm_start[variable]
         return spare
 
+    def source(self, slot: int) -> Origin:
+        """The origin to give a relation that is derived from this slot's: the same, without its `defines` hint."""
+        return self.origins[slot]._replace(defines=None)
+
+    def members(self, *kinds: type[Relation]) -> set[Var]:
+        """The variables of all the relations of these kinds."""
+        return {variable for kind in kinds for _, relation in self.all(kind) for variable in relation.variables}
+
     def distinct(self) -> set[Var]:
-        """The members of an `AllDifferent` or a `Circuit`, which are best left free and moved by swaps."""
-        members = {variable for _, group in self.all(AllDifferent) for variable in group.variables}
-        return members.union(*(circuit.variables for _, circuit in self.all(Circuit)))
+        """The variables that must differ from each other. They are best left free, and moved by swaps."""
+        return self.members(AllDifferent, Circuit)
 
     def auxiliary(self, variable: Var) -> bool:
         """Whether the model leaves a variable to follow from others: it has no name, or the search names others."""

@@ -143,7 +143,7 @@ def _may_stand_in(space: Workspace, target: Var, cases: Sequence[Case]) -> bool:
 
 def _define(space: Workspace, target: Var, family: Sequence[tuple[Case, Region]]) -> None:
     """The first case that applies gives the value. One that overlaps an earlier one stays as a constraint too."""
-    axes, origin = _axes(space, family), space.origins[family[0][0].slot]._replace(defines=None)
+    axes, origin = _axes(space, family), space.source(family[0][0].slot)
     items: dict[tuple[int, ...], Var] = {}
     for case, region in family:
         item = space.defined(case.equality.solved(target), origin)

@@ -28,8 +28,7 @@ def define_by_channels(space: Workspace) -> None:
             if type(function) is Compare and function.operator == "==" and len(function.variables) == 1:
                 indicators[function.variables[0]][function.constant] = slot, definition.target
 
-    successors = {variable for _, circuit in space.all(Circuit) for variable in circuit.variables}
-    distinct = {variable for _, group in space.all(AllDifferent) for variable in group.variables}
+    successors, distinct = space.members(Circuit), space.members(AllDifferent)
     dependencies = Dependencies(space.functions(dag))
     for variable in sorted(indicators, key=lambda v: (v in space.program.decisions, v in distinct, -v)):
         domain, found = space.domains[variable], indicators[variable]
@@ -45,6 +44,6 @@ def define_by_channels(space: Workspace) -> None:
             del sources[flag][slot]
         # One value may lack an indicator. It is the one taken when all the others are false.
         base = next((value for value in domain if value not in shared), domain.low)
-        origin = space.origins[slots[0]]._replace(defines=None)
+        origin = space.source(slots[0])
         space.add(Definition(variable, Sum(tuple(value - base for value in shared), flags, base)), origin)
         space.add(Linear((1,) * len(flags), flags, "==" if base in shared else "<=", 1), origin)

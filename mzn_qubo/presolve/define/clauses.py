@@ -32,7 +32,7 @@ def open_clauses(space: Workspace) -> None:
             for clause in clauses:
                 space.add(Linear.clause(dict.fromkeys(clause)), space.origins[slot])
     for choice in opener.choices:
-        space.restrict(choice[0][0], Domain.joining(part for _, values in choice for part in values.intervals))
+        space.restrict(choice[0][0], Domain.union(values for _, values in choice))
 
 
 class _Opener:

@@ -89,7 +89,7 @@ def _worth_defining(space: Workspace, equality: Linear, digits: Digits) -> bool:
 
 def _define(space: Workspace, slot: int, equality: Linear, digits: Digits) -> None:
     """With each digit counted from its least value, the number is never negative, so quotients round down."""
-    origin, sign = space.origins[slot]._replace(defines=None), 1 if digits[0][0] > 0 else -1
+    origin, sign = space.source(slot), 1 if digits[0][0] > 0 else -1
     lows = {variable: space.domains[variable].low for _, variable in digits}
     others = [(-sign * c, v) for c, v in equality.terms() if v not in lows]
     offset = sign * (equality.constant - sum(c * lows[v] for c, v in digits))

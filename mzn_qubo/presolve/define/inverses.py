@@ -60,7 +60,7 @@ def join_inverses(space: Workspace) -> None:
         pair = frozenset([_spelling(space, f), _spelling(space, g)])
         if pair not in done:
             free, derived = sorted((f, g), key=lambda side: _rank(space, side))
-            done[pair] = free, derived, space.origins[family[0][0]]._replace(defines=None)
+            done[pair] = free, derived, space.source(family[0][0])
             _invert(space, *done[pair])
     if done:
         _move_constraints(space, [(free, derived) for free, derived, _ in done.values()])
@@ -119,7 +119,7 @@ def define_positions(space: Workspace) -> None:
     if not found:
         return
     groups = [(set(distinct.variables), distinct.excepted) for _, distinct in space.all(AllDifferent)]
-    taken = {*orient(space), *space.program.decisions, *(v for _, c in space.all(Circuit) for v in c.variables)}
+    taken = {*orient(space), *space.program.decisions, *space.members(Circuit)}
     for slot, value, element in found:
         items = element.reachable(space)
         members = set(items.values())
@@ -127,7 +127,7 @@ def define_positions(space: Workspace) -> None:
             continue
         if any(members <= group and value not in excepted for group, excepted in groups[:LARGEST]):
             taken.add(element.index)
-            origin = space.origins[slot]._replace(defines=None)
+            origin = space.source(slot)
             position, present = _position(space, items.items(), value, origin)
             space.replace(slot, Definition(element.index, position))
             space.add(present, origin)

@@ -46,7 +46,7 @@ def define_by_writes(space: Workspace) -> None:
 
 
 def _define(space: Workspace, family: list[Search]) -> None:
-    origin = space.origins[family[0].slot]._replace(defines=None)
+    origin = space.source(family[0].slot)
     writers: defaultdict[Var, Writers] = defaultdict(dict)
     excluded = []
     for slot, value, element in family:

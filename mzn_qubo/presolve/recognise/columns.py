@@ -61,7 +61,7 @@ def _join(space: Workspace, group: frozenset[Var], columns: Columns) -> None:
     variables = tuple(sorted(group))
     permutation = not excepted and space.values_of(variables).size == len(variables)
     rows = [held for key in contested for held in columns.pop(key, [])]
-    space.add(AllDifferent(variables, excepted), space.origins[rows[0][0]]._replace(defines=None))
+    space.add(AllDifferent(variables, excepted), space.source(rows[0][0]))
     for slot, row in rows:
         if permutation or row.operator == "<=":
             space.remove(slot)

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from mzn_qubo.presolve.core import linear
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.presolve.recognise.columns import components
 from mzn_qubo.program import Compare, Definition, Domain, Linear, Var
 
 Rows = dict[int, Linear]
@@ -39,30 +40,17 @@ def _disjoint(space: Workspace, rows: Rows) -> Rows:
 
 def _aligned(groups: Rows, crossing: Sequence[Linear]) -> dict[Var, int] | None:
     """A value for each Boolean, shared along the crossing rows, if they leave a few values and no clash in a group."""
-    rows_of: dict[Var, list[int]] = {variable: [] for group in groups.values() for variable in group.variables}
-    pending_rows = dict(enumerate(crossing))
-    for number, row in pending_rows.items():
-        for variable in rows_of.keys() & row.variables:
-            rows_of[variable].append(number)
-    values: dict[Var, int] = {}
-    count = 0
-    for start in sorted(rows_of):
-        if start in values:
-            continue
-        count += 1
-        pending = [start]
-        while pending:
-            variable = pending.pop()
-            values[variable] = count
-            for number in rows_of[variable]:
-                if number in pending_rows:
-                    pending += rows_of.keys() & pending_rows.pop(number).variables
+    members = {variable for group in groups.values() for variable in group.variables}
+    alone = (frozenset([variable]) for variable in members)
+    shared = (frozenset(members.intersection(row.variables)) for row in crossing)
+    columns = sorted(components([*alone, *filter(None, shared)]), key=min)
+    values = {variable: value for value, column in enumerate(columns, 1) for variable in column}
     distinct = all(len({values[v] for v in group.variables}) == len(group.variables) for group in groups.values())
-    return values if distinct and 2 * count <= len(values) else None
+    return values if distinct and 2 * len(columns) <= len(values) else None
 
 
 def _gather(space: Workspace, slot: int, row: Linear, values: Sequence[int]) -> None:
-    program, origin = space.program, space.origins[slot]._replace(defines=None)
+    program, origin = space.program, space.source(slot)
     first, last = program.names[row.variables[0]], program.names[row.variables[-1]]
     choice = space.variable(Domain.of(values), f"choice of {first}..{last}" if first and last else None)
     space.remove(slot)

@@ -53,7 +53,7 @@ def _divide(
         counted = variable
         if variable in residues:
             strides = Table.of([domain], (domain.array() - residues[variable]) // stride)
-            counted = space.defined(Lookup((variable,), strides), space.origins[slot]._replace(defines=None))
+            counted = space.defined(Lookup((variable,), strides), space.source(slot))
         terms.append((coefficient * stride // divisor, counted))
     space.replace(slot, Definition(target, Sum.collect(space, terms, offset)))
 

@@ -5,13 +5,13 @@ The objective takes every sum. Another form takes those that are short, and thos
 
 from __future__ import annotations
 
-from typing import TypeVar
+from typing import TypeVar, cast
 
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.program import AnyOf, Compare, Definition, Function, Linear, Maximum, Minimum, Relation, Sum, Var
 
-Form = TypeVar("Form", Sum, Linear, Compare)
+Form = TypeVar("Form", bound=Sum | Linear | Compare)
 
 SHORT = 2
 """A sum of this many terms is written out wherever it is used."""
@@ -97,8 +97,8 @@ def _expanded(space: Workspace, form: Form, sums: dict[Var, Sum], absorbed: set[
             absorbed.add(variable)
     flat = Sum.collect(space, terms, offset)
     if isinstance(form, Sum):
-        return Sum(flat.coefficients, flat.variables, flat.offset + form.offset)  # type: ignore[return-value]
-    return type(form)(flat.coefficients, flat.variables, form.operator, form.constant - flat.offset)
+        return cast(Form, Sum(flat.coefficients, flat.variables, flat.offset + form.offset))
+    return cast(Form, type(form)(flat.coefficients, flat.variables, form.operator, form.constant - flat.offset))
 
 
 def _inlined(
@@ -108,9 +108,7 @@ def _inlined(
         return _expanded(space, relation, sums, absorbed)
     if isinstance(relation, AnyOf):
         return AnyOf(tuple(_expanded(space, one, sums, absorbed) for one in relation.alternatives))
-    if isinstance(relation.function, Sum):
-        return Definition(relation.target, _expanded(space, relation.function, sums, absorbed))
-    if isinstance(relation.function, Compare):
+    if isinstance(relation.function, Sum | Compare):
         return Definition(relation.target, _expanded(space, relation.function, sums, absorbed))
     return relation
 

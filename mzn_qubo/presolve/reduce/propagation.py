@@ -72,11 +72,8 @@ def _run(space: Workspace, budget: int) -> None:
         if (keys[slot] is not None or _register(space, slot, relation)) and space.work < limit:
             # Simplifying a comparison, a disjunction or a != has already done all that narrowing would.
             kind = type(relation.function) if type(relation) is Definition else type(relation)
-            if (
-                kind is not Compare
-                and kind is not AnyOf
-                and (type(relation) is not Linear or relation.operator != "!=")
-            ):
+            disequality = type(relation) is Linear and relation.operator == "!="
+            if kind is not Compare and kind is not AnyOf and not disequality:
                 space.narrow(relation)
 
     space.sweep(visit)

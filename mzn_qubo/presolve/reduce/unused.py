@@ -25,7 +25,7 @@ def retire(space: Workspace, slot: int, target: Var, left: list[Relation]) -> No
     space.substitute(Definition(target, space.function(slot)))
     space.remove(slot)
     for relation in left:
-        space.add(relation, space.origins[slot]._replace(defines=None))
+        space.add(relation, space.source(slot))
 
 
 def remainder(space: Workspace, target: Var, function: Function) -> list[Relation] | None:

@@ -30,15 +30,11 @@ def group_terms(space: Workspace) -> None:
                 space.replace(slot, row)
         elif type(relation) is Definition:
             function = relation.function
-            if curved.isdisjoint(function.variables):
-                continue
-            whole = type(function) is Compare and relation.target in curved  # Folding takes all of it.
-            if (
-                isinstance(function, Sum | Compare)
-                and not whole
-                and (total := _grouped(chains, curved, function, origin, 1))
-            ):
-                space.replace(slot, Definition(relation.target, total))
+            # A comparison of one or two variables is left to folding, which tabulates all of it.
+            if type(function) is Sum or (type(function) is Compare and relation.target not in curved):
+                total = _grouped(chains, curved, function, origin, 1)
+                if total is not None:
+                    space.replace(slot, Definition(relation.target, total))
     if space.objective is not None:
         space.objective = _grouped(chains, curved, space.objective, Origin("objective"), 2) or space.objective
 
@@ -59,9 +55,8 @@ def _grouped(chains: Chains, curved: set[Var], form: Form, origin: Origin, arity
         if table is None:
             terms += members
             continue
-        space = chains.space
-        scale, table = space.cached(_scaled, table)
-        terms.append((scale, space.defined(Lookup(bases, table), origin)))
+        scale, table = chains.space.cached(_scaled, table)
+        terms.append((scale, chains.space.defined(Lookup(bases, table), origin)))
     if len(terms) == len(form.variables):
         return None
     coefficients, variables = zip(*terms, strict=True)
