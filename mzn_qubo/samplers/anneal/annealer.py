@@ -26,7 +26,7 @@ ROUND_PER_VARIABLE = 15_000
 
 
 class Annealer(Sampler):
-    """The first replica runs in the caller's thread, which makes one thread repeatable. The others never pause."""
+    """The first replica runs in the caller's thread, so one thread is repeatable. The others run between rounds too."""
 
     name = "anneal"
 
@@ -45,7 +45,7 @@ class Annealer(Sampler):
         self.closed = False
         self.failure: BaseException | None = None
         self.best: Found | None = None
-        self.news: list[Found] = []
+        self.unreported: list[Found] = []
         self.seen: set[int] = set()
         self.work = self.moves = 0
 
@@ -68,14 +68,14 @@ class Annealer(Sampler):
         if self.failure:
             raise self.failure
         with self.lock:
-            news, self.news = self.news, []
+            found_now, self.unreported = self.unreported, []
         counted, self.moves = self.moves, sum(replica.moves for replica in self.replicas)
         self.monitor.statistics["moves"] = int(self.monitor.statistics.get("moves", 0)) + self.moves - counted
-        return [self.complete(found.values) for found in news]
+        return [self.complete(found.values) for found in found_now]
 
     def satisfied(self) -> bool:
-        """Whether there is news that cannot be bettered."""
-        return any(found.score.broken == 0 and found.score.objective <= self.floor for found in self.news[-1:])
+        """Whether the latest unreported state is a solution that cannot be bettered."""
+        return any(found.score.broken == 0 and found.score.objective <= self.floor for found in self.unreported[-1:])
 
     def launch(self) -> None:
         seeds, portfolio = Random(self.options.seed), choose_portfolio(self.structure, self.layout)
@@ -114,10 +114,10 @@ class Annealer(Sampler):
                 self.best = searcher.best()
                 if (key := hash(self.best.values.tobytes())) not in self.seen:
                     self.seen.add(key)
-                    self.news = [*(found for found in self.news if not found.score.broken), self.best]
+                    self.unreported = [*(found for found in self.unreported if not found.score.broken), self.best]
             elif score < (self.best.score if self.best else WORST):
                 self.best = searcher.best()
-                self.news = [self.best]
+                self.unreported = [self.best]
         if another:  # Move away, so that the next solution is likely to differ.
             engine.shake(int(2 ** replica.random.uniform(0, 1 + len(self.structure.free).bit_length())))
             engine.forget()

@@ -20,7 +20,7 @@ class Groups(NamedTuple):
 
 
 def scopes(program: Program, families: Sequence[Family]) -> Iterator[frozenset[Var]]:
-    """Those that are part of one family. A whole family has its own swaps."""
+    """The groups that lie within one family. One that is a whole family is left to `Swap`."""
     family_of = {v: family for family in families if family.shape is not Shape.CIRCUIT for v in family.members}
     roots = {variable: variable for variable in family_of}  # The one free variable that a variable depends on.
     for relation in program.relations:

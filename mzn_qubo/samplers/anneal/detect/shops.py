@@ -9,7 +9,7 @@ from heapq import heappop, heappush
 
 from mzn_qubo.program import Maximum, Program, Sum, Var
 from mzn_qubo.samplers.anneal.detect.families import Integers
-from mzn_qubo.samplers.anneal.detect.tasks import NO_EXCUSE, TaskGraph
+from mzn_qubo.samplers.anneal.detect.tasks import UNCONDITIONAL, TaskGraph
 
 LONGEST_TIME = 2**40
 NEVER = -(2**60)
@@ -20,7 +20,7 @@ class Operation:
     start: Var
     release: int
     deadline: int
-    finish: int = NEVER  # How long after its start the makespan is, at the least.
+    finish: int = NEVER  # makespan >= start + finish
     duration: int = 0
     before: list[tuple[int, int]] = field(default_factory=list)  # Tasks, each with a gap.
     after: list[tuple[int, int]] = field(default_factory=list)
@@ -64,36 +64,40 @@ def find_shop(program: Program, graph: TaskGraph) -> Shop | None:
         return None
     if any(not domains[t.start].contiguous or max(-t.release, t.deadline) > LONGEST_TIME for t in tasks):
         return None
-    # Each variable is a start plus a constant, or the greatest of several such.
-    ends: dict[Var, list[tuple[int, int]]] = {task.start: [(i, 0)] for i, task in enumerate(tasks)}
     makespan = objective.variables[0]
-    for definition in program.definitions():
-        function, target = definition.function, domains[definition.target]
-        if not all(variable in ends for variable in function.variables) or not target.contiguous:
-            return None
-        if isinstance(function, Maximum):
-            shift = 0
-        elif isinstance(function, Sum) and function.coefficients == (1,):
-            shift = function.offset
-        else:
-            return None
-        ends[definition.target] = [(i, end + shift) for variable in function.variables for i, end in ends[variable]]
-        if definition.target != makespan:
-            if max(tasks[i].release + end for i, end in ends[definition.target]) < target.low:
-                return None
-            for i, end in ends[definition.target]:
-                tasks[i].deadline = min(tasks[i].deadline, target.high - end)
-    for i, end in ends[makespan]:
-        tasks[i].finish = max(tasks[i].finish, end)
+    if not add_ends(program, tasks, makespan):
+        return None
     add_machines(graph, tasks)
     return Shop(tasks, domains[makespan].low, domains[makespan].high, objective.coefficients[0], objective.offset)
 
 
+def add_ends(program: Program, tasks: list[Operation], makespan: Var) -> bool:
+    """Set each task's deadline and finish. False unless each definition is a maximum of starts plus constants."""
+    ends: dict[Var, list[tuple[int, int]]] = {task.start: [(i, 0)] for i, task in enumerate(tasks)}
+    for definition in program.definitions():
+        function, target = definition.function, program.domains[definition.target]
+        shifted = isinstance(function, Sum) and function.coefficients == (1,)
+        if not (shifted or isinstance(function, Maximum)) or not target.contiguous:
+            return False
+        if not all(variable in ends for variable in function.variables):
+            return False
+        shift = function.offset if isinstance(function, Sum) else 0
+        ends[definition.target] = [(i, end + shift) for variable in function.variables for i, end in ends[variable]]
+        if definition.target != makespan:
+            if max(tasks[i].release + end for i, end in ends[definition.target]) < target.low:
+                return False
+            for i, end in ends[definition.target]:
+                tasks[i].deadline = min(tasks[i].deadline, target.high - end)
+    for i, end in ends[makespan]:
+        tasks[i].finish = max(tasks[i].finish, end)
+    return True
+
+
 def add_arcs(graph: TaskGraph, tasks: list[Operation]) -> bool:
-    """False unless every gap is a positive constant, and a task makes all its disjunctions wait equally long."""
+    """False unless every gap is a positive constant, and each task has one duration in all its disjunctions."""
     for i, task in enumerate(graph.tasks):
         lags = task.precedences + task.disjunctions
-        if task.uses or any(d.variables or d.excuse != NO_EXCUSE or not 0 < d.gap < LONGEST_TIME for d in lags):
+        if task.uses or any(d.variables or d.condition != UNCONDITIONAL or not 0 < d.gap < LONGEST_TIME for d in lags):
             return False
         for lag in task.precedences:
             tasks[i].before.append((graph.numbers[lag.earlier], lag.gap))

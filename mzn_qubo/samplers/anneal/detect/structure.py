@@ -1,4 +1,4 @@
-"""Everything that the replicas know of a QUBO. It is worked out once, and then only read."""
+"""All that the detectors found in a program. It is worked out once, and then only read."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from mzn_qubo.samplers.anneal.detect.bits import as_bits
 from mzn_qubo.samplers.anneal.detect.families import Integers, Shape, find_families, fitting_values
 from mzn_qubo.samplers.anneal.detect.groups import Groups, find_groups
 from mzn_qubo.samplers.anneal.detect.pairs import find_pairs
+from mzn_qubo.samplers.anneal.detect.recurrences import Recurrence, find_recurrences
 from mzn_qubo.samplers.anneal.detect.shops import Shop, find_shop
 from mzn_qubo.samplers.anneal.detect.tasks import find_task_graphs, sooner_is_better
 from mzn_qubo.samplers.anneal.detect.tours import find_tours, is_copy
@@ -58,7 +59,7 @@ class Structure:
 
     @property
     def zeros(self) -> dict[Var, int]:
-        """A wish for zero, except in permutations and circuits."""
+        """Zero for each variable outside the permutations and circuits, as a state to start near."""
         return {variable: 0 for family in self.families if family.shape is Shape.LOOSE for variable in family.members}
 
     @cached_property
@@ -66,8 +67,12 @@ class Structure:
         return find_groups(self.program, self.families)
 
     @cached_property
+    def recurrences(self) -> list[Recurrence]:
+        return find_recurrences(self.program, self.families)
+
+    @cached_property
     def forced_arcs(self) -> dict[Var, int]:
-        """A circuit's variable may take any node, even where the model's own successor is fixed."""
+        """The successors that the model fixes. Presolve gives a circuit its own copies, which may take any node."""
         members = {v for family in self.families if isinstance(family.relation, Circuit) for v in family.members}
         domains = self.program.domains
         return {
@@ -77,15 +82,10 @@ class Structure:
         }
 
     def state(self, random: Random, wanted: Mapping[Var, int]) -> Integers:
-        """Values that an engine can load."""
+        """Values that an engine can load: near the wanted ones, and otherwise random."""
         values = np.zeros(len(self.program.domains), np.int64)
         wanted = {**wanted, **self.forced_arcs}
         for family in self.families:
             taken = fitting_values(family, self.program.domains, wanted, random)
             values[list(taken)] = list(taken.values())
         return values
-
-    @property
-    def directions(self) -> list[bool]:
-        """The ways in which values can be carried round a circuit: along its arcs (True), or against them."""
-        return [along for along in (True, False) if any(tour.increments(along) for tour in self.tours)]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mzn_qubo.program import AnyOf, Cumulative, Linear, Maximum, Minimum, Program, Sum, Var
 
-NO_EXCUSE = (-1, 0, 0)
+UNCONDITIONAL = (-1, 0, 0)
 MOST_LAG_TERMS = 6
 """An inequality with more terms is not taken for a lag."""
 
@@ -23,8 +23,9 @@ class Lag(NamedTuple):
     gap: int
     coefficients: tuple[int, ...]
     variables: tuple[Var, ...]
-    # An AnyOf with further alternatives, any of which lifts the lag, and the places of the two orders in it.
-    excuse: tuple[int, int, int] = NO_EXCUSE
+    # If its AnyOf has further alternatives, the lag applies only while none of those holds. Then this has the
+    # AnyOf's number, and the places in it of the two orders.
+    condition: tuple[int, int, int] = UNCONDITIONAL
 
 
 @dataclass
@@ -39,7 +40,7 @@ class Task:
 class TaskGraph:
     tasks: list[Task]
     numbers: dict[Var, int]
-    relations: set[int]  # Those that a schedule built in order satisfies, unless a task runs out of time.
+    relations: set[int]  # Those that hold if each task starts as early as it can, and within its domain.
 
 
 def lags(linear: Linear, starts: set[Var]) -> Iterator[Lag]:
@@ -58,17 +59,37 @@ def disjunctive_lags(index: int, relation: AnyOf, starts: set[Var]) -> Iterator[
         return
     readings = [list(lags(linear, starts)) for linear in relation.alternatives]
     for i, j in combinations(range(len(readings)), 2):
-        excuse = NO_EXCUSE if len(readings) == 2 else (index, i, j)
+        condition = UNCONDITIONAL if len(readings) == 2 else (index, i, j)
         for one in readings[i]:
             for other in readings[j]:
                 if (one.earlier, one.later) == (other.later, other.earlier):
-                    yield from (one._replace(excuse=excuse), other._replace(excuse=excuse))
+                    yield from (one._replace(condition=condition), other._replace(condition=condition))
 
 
 def find_task_graphs(program: Program) -> list[TaskGraph]:
-    """One graph for each set of tasks that are tied together and compete for something."""
+    """One graph for each connected set of tasks in which some compete for a machine or a resource."""
     if not any(isinstance(relation, AnyOf | Cumulative) for relation in program.relations):
         return []
+    tasks, ties = find_tasks(program)
+    graphs, seen = [], set()
+    for first in sorted(start for start, task in tasks.items() if task.disjunctions or task.uses):
+        if first in seen:
+            continue
+        starts, relations = [first], set()
+        seen.add(first)
+        for start in starts:
+            for other, index in ties[start]:
+                relations.add(index)
+                if other not in seen:
+                    seen.add(other)
+                    starts.append(other)
+        if len(starts) > 2:
+            graphs.append(TaskGraph([tasks[v] for v in starts], {v: i for i, v in enumerate(starts)}, relations))
+    return graphs
+
+
+def find_tasks(program: Program) -> tuple[dict[Var, Task], dict[Var, list[tuple[Var, int]]]]:
+    """The tasks by start variable, and for each the other tasks to which it is tied, with the relation's number."""
     free = {v for v in program.free_variables() if program.domains[v].size > 2}
     tasks: dict[Var, Task] = {}
     ties: defaultdict[Var, list[tuple[Var, int]]] = defaultdict(list)
@@ -100,24 +121,7 @@ def find_task_graphs(program: Program) -> list[TaskGraph]:
                 task(readings[0].earlier)
                 task(readings[0].later).precedences.append(readings[0])
                 tie(readings[0].earlier, readings[0].later, index)
-
-    graphs, seen = [], set()
-    for first in sorted(competing):
-        if first in seen:
-            continue
-        starts, relations = [first], set()
-        seen.add(first)
-        for start in starts:
-            for other, index in ties[start]:
-                relations.add(index)
-                if other not in seen:
-                    seen.add(other)
-                    starts.append(other)
-        if len(starts) > 2:
-            graphs.append(
-                TaskGraph([tasks[start] for start in starts], {v: i for i, v in enumerate(starts)}, relations)
-            )
-    return graphs
+    return tasks, ties
 
 
 def sooner_is_better(program: Program) -> bool:

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from mzn_qubo.limits import TABLE_CELLS
 from mzn_qubo.program import Definition, Lookup, Program, Sum, Var
-from mzn_qubo.samplers.anneal.detect.accumulators import Increments, find_increments
 from mzn_qubo.samplers.anneal.detect.families import Family, Shape
 
 NEIGHBOURS = 7
@@ -26,12 +25,6 @@ class Tour:
     pinned: NDArray[np.int8]  # Nodes with one arc left, such as the end of a vehicle's route.
     priced: bool  # A change of successors alters the objective by the arcs' costs alone.
     symmetric: bool
-    along: Increments
-    against: Increments
-
-    def increments(self, along: bool) -> bool:
-        """Whether most nodes can pass a value on in that direction."""
-        return 2 * sum(map(bool, self.along if along else self.against)) > len(self.along)
 
 
 def find_tours(program: Program, families: Sequence[Family]) -> list[Tour]:
@@ -41,6 +34,17 @@ def find_tours(program: Program, families: Sequence[Family]) -> list[Tour]:
 
 
 def tour_of(program: Program, number: int, family: Family) -> Tour:
+    costs, barred, priced = read_arcs(program, family)
+    pinned = (~barred).sum(axis=1) == 1
+    free_arcs = ~barred & ~pinned[:, None]
+    symmetric = bool((costs == costs.T)[free_arcs & free_arcs.T].all())
+    return Tour(
+        number, costs, nearest(costs, barred), barred.astype(np.int8), pinned.astype(np.int8), priced, symmetric
+    )
+
+
+def read_arcs(program: Program, family: Family) -> tuple[NDArray[np.float64], NDArray[np.bool_], bool]:
+    """The `costs`, `barred` and `priced` of a circuit's tour."""
     size, domains = len(family.members), program.domains
     objective = program.objective or Sum((), ())
     prices = dict(zip(objective.variables, objective.coefficients, strict=True))
@@ -63,24 +67,18 @@ def tour_of(program: Program, number: int, family: Family) -> Tour:
             costs[node, function.table.axes[0].array() - family.low] += float(prices[target]) * function.table.cells
             other_costs.remove(target)
             other_uses -= uses[target] == 1 and function.variables[0] == family.members[node]
+    return costs, barred, other_uses == 0 or not other_costs
+
+
+def nearest(costs: NDArray[np.float64], barred: NDArray[np.bool_]) -> NDArray[np.intc]:
+    """For each node, the ends of its cheapest arcs; of all its arcs, if none has a cost."""
+    size = len(costs)
     ranked = np.argsort(np.where(barred, np.inf, costs), axis=1, kind="stable")
     width = min(NEIGHBOURS, size - 1) if costs.any() else int((~barred).sum(axis=1).max())
     # A node with fewer arcs than that repeats them. One with none takes any other node.
     columns = np.arange(width) % np.maximum(1, (~barred).sum(axis=1, keepdims=True))
     near = np.take_along_axis(ranked, columns, axis=1)
-    near = np.where(near == np.arange(size)[:, None], (near + 1) % size, near)
-    pinned = (~barred).sum(axis=1) == 1
-    free_arcs = ~barred & ~pinned[:, None]
-    return Tour(
-        number,
-        costs,
-        np.ascontiguousarray(near, np.intc),
-        barred.astype(np.int8),
-        pinned.astype(np.int8),
-        other_uses == 0 or not other_costs,
-        bool((costs == costs.T)[free_arcs & free_arcs.T].all()),
-        *find_increments(program, nodes, size),
-    )
+    return np.ascontiguousarray(np.where(near == np.arange(size)[:, None], (near + 1) % size, near), np.intc)
 
 
 def is_copy(definition: Definition) -> bool:

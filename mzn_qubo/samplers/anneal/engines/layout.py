@@ -55,7 +55,7 @@ def lay_out(program: Program, families: Sequence[Family], relations: Sequence[Re
         scales.append(scale)
     nodes = np.array(rows, np.int64).reshape(-1, 7)
     nodes[:, 5] = np.where(nodes[:, 5] < 0, ~nodes[:, 5], nodes[:, 5] + table_cells)
-    # The spare last entries give an empty run something to point at.
+    # The arrays end with a spare entry, so that a node without data or registers still has a valid address.
     cells = np.concatenate([*(table.cells.ravel() for table in tables), np.array([*data, 0], np.int64)])
     return Layout(
         *domain_arrays(program.domains),

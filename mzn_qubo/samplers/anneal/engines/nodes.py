@@ -10,9 +10,6 @@ from mzn_qubo import program as ir
 from mzn_qubo.program import Domain, Table, Var
 from mzn_qubo.samplers.anneal.detect.families import DENSE_SPAN, extent
 
-EXCUSE = 2
-"""An alternative's greatest excess is scaled up to the greatest in its AnyOf, divided by this."""
-
 Domains = Sequence[Domain]
 
 
@@ -21,7 +18,7 @@ class Node(NamedTuple):
     registers: Sequence[Var]
     constant: int = 0
     data: Sequence[int] | Table = ()
-    scale: float = 1.0  # The size of a typical violation, which its weight starts by dividing out.
+    scale: float = 1.0  # The size of a typical violation. The node's first weight is 1 / scale.
 
 
 Builder = TypeVar("Builder", bound=Callable[[Any, Domains], Node])
@@ -108,7 +105,8 @@ def any_of(relation: ir.AnyOf, domains: Domains) -> Node:
     if not parts:
         return Node("Equal", (), 1)
     reaches = [max(1, bounds(each, domains)[1] - each.constant) for each in relation.alternatives]
-    factors = [max(1, max(reaches) // (EXCUSE * each)) for each in reaches]
+    # Scale each alternative's greatest excess up to half of the greatest of all.
+    factors = [max(1, max(reaches) // (2 * each)) for each in reaches]
     steps = (step_size(each.coefficients, each.variables, domains) for each in relation.alternatives)
     scale = min(step * factor for step, factor in zip(steps, factors, strict=True))
     return Node("AnyOf", relation.variables, len(relation.alternatives), coefficients + parts + factors, sqrt(scale))

@@ -17,10 +17,11 @@ def typical(sizes: Sequence[float], share: float = 0.5) -> float:
 
 
 class Cooling:
-    """The first run, and one now and then, surveys a wide range.
+    """The first two runs, and one in seven after them, are surveys: they cool from `molten` to `frozen`.
 
-    The others start where the survey's energy was some share of the way from frozen to molten, and end
-    a little below the temperature at which runs stop improving.
+    A survey gives `curve`, the mean objective at each temperature. A run with a heat of 0.25 starts where that is
+    a quarter of the way from its lowest to its highest. It ends a little below `fruitful`, the temperature at which
+    recent runs found their best states.
     """
 
     def __init__(self, rises: Sequence[float]) -> None:
@@ -57,7 +58,7 @@ class Cooling:
         return self.curve[-1][0]
 
     def learn(self, temperatures: Sequence[float], levels: Sequence[float], last_gain: int | None) -> None:
-        """Take a run's level after each segment, and the segment in which it found its best state."""
+        """Take each segment's mean objective, and the segment in which the run found its best state."""
         if last_gain is not None:
             share = 1.0 if not self.curve else 0.5 if last_gain == SEGMENTS - 1 else 0.25
             self.fruitful = self.fruitful ** (1 - share) * temperatures[last_gain] ** share

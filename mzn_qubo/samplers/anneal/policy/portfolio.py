@@ -11,7 +11,7 @@ from mzn_qubo.samplers.anneal.engines import kernel
 from mzn_qubo.samplers.anneal.engines.layout import Layout
 from mzn_qubo.samplers.anneal.engines.searcher import Searcher
 from mzn_qubo.samplers.anneal.policy import schedules
-from mzn_qubo.samplers.anneal.policy.neighbourhoods import accumulating, neighbourhoods
+from mzn_qubo.samplers.anneal.policy.neighbourhoods import neighbourhoods
 
 NETWORK_SHARE = 0.25
 """Beside a special engine, the network gets this share of work. It is slower, but has more kinds of move."""
@@ -57,18 +57,13 @@ def pairwise_members(structure: Structure) -> list[Member]:
 
 
 def network_members(structure: Structure, layout: Layout, share: float) -> list[Member]:
-    def build(kind: type[kernel.LocalSearch], seed: int, along: bool | None = None) -> Searcher[kernel.LocalSearch]:
+    def build(kind: type[kernel.LocalSearch], seed: int) -> Searcher[kernel.LocalSearch]:
         engine = kind(layout, seed)
-        engine.use(neighbourhoods(structure, engine) if along is None else accumulating(structure, engine, along))
+        engine.use(neighbourhoods(structure, engine))
         return Searcher(engine, len(structure.program.domains))
 
     metropolis, breakout = partial(build, kernel.Metropolis), partial(build, kernel.Breakout)
     members = []
-    for along in structure.directions:
-        routes = partial(metropolis, along=along)
-        if structure.optimising:
-            members.append(Member("routes", routes, schedules.anneal_objective))
-        members.append(Member("routes, penalties", routes, schedules.anneal_penalties, until_valid=True))
     if structure.optimising:
         members.append(Member("objective", metropolis, schedules.anneal_objective, share))
         if structure.has_resources:

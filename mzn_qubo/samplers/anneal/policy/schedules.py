@@ -40,7 +40,7 @@ class Context:
 def probe(
     engine: kernel.Metropolis | kernel.Breakout | kernel.FieldSearch | kernel.Spins, context: Context
 ) -> tuple[list[float], list[float], Iterator[int]]:
-    """Sizes of changes to the objective and to the violations, and the work for each run."""
+    """How much some random moves change the objective and the violations, and the work to give each run in turn."""
     before = engine.work
     rises, violations = engine.sample_rises(PROBES)
     move = max(1.0, (engine.work - before) / PROBES)
@@ -63,7 +63,7 @@ def anneal_objective(
         slices = max(2, length // (SEGMENTS * SLICE) + 1)
         levels, last_gain = [], None
         for number, (hot, cold) in enumerate(segments):
-            if number == 1:  # By now the run has left the last one's result behind.
+            if number == 1:  # From here on, record this run's best state and not the last run's.
                 engine.forget()
             before, total, step = searcher.score(), 0.0, (cold - hot) / slices
             for i in range(slices):
@@ -77,7 +77,7 @@ def anneal_objective(
 
 
 def anneal_penalties(searcher: Searcher[kernel.Metropolis | kernel.FieldSearch], context: Context) -> Schedule:
-    """A thermostat holds the share of uphill moves to a falling target."""
+    """Ignores the objective. The temperature adapts, so that the share of uphill moves follows a falling target."""
     engine = searcher.engine
     _, violations, lengths = probe(engine, context)
     coldest, hottest = typical(violations, 0.0) / 50, typical(violations, 0.9)
@@ -147,7 +147,7 @@ def break_out(
 
 
 def reorder(searcher: Searcher[kernel.OrderSearch], context: Context) -> Schedule:
-    """Tabu search from a kicked copy of the series' best schedule. A series that stalls gives way to a fresh one."""
+    """Iterated tabu search: perturb the best schedule and search again. After many failures, start from a new one."""
     engine, random = searcher.engine, context.random
     length = 200 * context.registers**2
     for series in count():

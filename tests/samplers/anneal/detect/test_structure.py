@@ -9,8 +9,8 @@ from mzn_qubo.samplers.anneal.detect.groups import scopes
 from mzn_qubo.samplers.anneal.detect.structure import Structure
 from mzn_qubo.samplers.anneal.engines import kernel
 from mzn_qubo.samplers.anneal.engines.layout import lay_out
-from mzn_qubo.samplers.anneal.policy.neighbourhoods import accumulating
-from tests.samplers.anneal import programs
+from mzn_qubo.samplers.anneal.policy.neighbourhoods import recurrence_moves
+from tests.samplers.anneal import problems, programs
 
 
 @pytest.mark.parametrize(
@@ -62,16 +62,27 @@ def test_a_corner_swap_keeps_what_every_row_and_column_holds():
     assert len(lines) == 1
 
 
+@pytest.mark.parametrize(
+    ("program", "directions"),
+    [
+        (programs.deliveries(0), [True, False]),  # Alternatives of an any-of.
+        (problems.routes(), [True, False]),  # Equations under a condition.
+        (problems.tree(), [True, False]),  # Plain equations, and no circuit.
+        (programs.tour(0), []),
+    ],
+)
+def test_recurrences(program, directions):
+    assert [recurrence.forwards for recurrence in Structure(program).recurrences] == directions
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_loads_follow_every_move_of_the_tour(seed):
     program = programs.deliveries(seed)
     structure = Structure(program)
     engine = kernel.Metropolis(lay_out(program, structure.families), seed)
-    everywhere, *moves = accumulating(structure, engine, along=True)
-    engine.use([everywhere])
+    engine.use([(move, 0) for move in recurrence_moves(structure, engine)][:4])  # Those that solve forwards.
     engine.load(structure.state(Random(seed), {}))
-    engine.shake(2)
-    engine.use(moves)
+    engine.shake(300)
     tours = set()
     for _ in range(60):
         engine.shake(1)

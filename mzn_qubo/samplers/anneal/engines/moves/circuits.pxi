@@ -4,12 +4,13 @@ cdef class CircuitMove(Move):
     cdef int family, size, near_count
     cdef const double[:, ::1] costs
     cdef const int[:, ::1] near
+    cdef const int8_t[:, ::1] barred
     cdef const int8_t[::1] pinned
     cdef bint priced  # A change of successors alters the objective by the arcs' costs alone.
     cdef bint symmetric
 
     def __init__(self, tour):
-        self.family, self.costs, self.near = tour.family, tour.costs, tour.near
+        self.family, self.costs, self.near, self.barred = tour.family, tour.costs, tour.near, tour.barred
         self.size, self.near_count = <int>self.near.shape[0], <int>self.near.shape[1]
         self.priced, self.symmetric, self.pinned = tour.priced, tour.symmetric, tour.pinned
 
@@ -25,6 +26,16 @@ cdef class CircuitMove(Move):
 
     cdef inline bint hopeless(self, State* s, double rise) noexcept nogil:
         return self.priced and rise > s.allowance
+
+    cdef bint is_futile(self, State* s) noexcept nogil:
+        """Whether the tour now has more arcs that the model rules out."""
+        cdef int i, more = 0
+        cdef Register* r
+        for i in range(s.changed_count):
+            r = &s.registers[s.changed[i]]
+            if r.family == self.family:
+                more += self.barred[r.slot, r.value - r.lowest_held] - self.barred[r.slot, r.old_value - r.lowest_held]
+        return more > 0
 
 
 cdef void reverse_segment(State* s, Family* circuit, int before, int last) noexcept nogil:

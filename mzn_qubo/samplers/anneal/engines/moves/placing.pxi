@@ -1,4 +1,4 @@
-# Giving a register a value without spoiling its family's shape, and following a goal down to such a change.
+# Sets a register while keeping its permutation or circuit valid, and finds the register that would meet a goal.
 
 cdef class Move:
     """A way to change the free registers."""
@@ -7,9 +7,13 @@ cdef class Move:
         """Assign some registers. False abandons whatever it has assigned."""
         return False
 
+    cdef bint is_futile(self, State* s) noexcept nogil:
+        """Whether what it has just proposed is not worth costly further work."""
+        return False
+
 
 cdef bint place_in_permutation(State* s, Family* family, int register, int64_t value) noexcept nogil:
-    """Whoever held the value takes the one that is set free or, if it cannot, displaces another in turn."""
+    """The value's holder takes the register's old value or, if its domain lacks that, displaces a third."""
     cdef int64_t vacated = s.registers[register].value, holder
     cdef int step
     cdef Register* displaced
@@ -75,7 +79,7 @@ cdef bint place(State* s, int register, int64_t value) noexcept nogil:
 
 
 cdef bint descend(State* s, Goal* goal) noexcept nogil:
-    """Follow a goal through the definitions until it is one for a free register."""
+    """Turn a goal for a defined register into one for a free register: for z = x + y, 'z <= 5' into 'x <= 3'."""
     cdef Register* r = &s.registers[goal.register]
     while r.definition != NULL:
         s.work += 4

@@ -6,7 +6,7 @@ cdef struct Arc:  # A task starts at least a gap after `other` does.
     int64_t gap
     int* registers
     int64_t* coefficients
-    int choice  # An AnyOf node, if it has alternatives besides the two orders, which excuse the arc; or -1.
+    int choice  # An AnyOf node with further alternatives, any of which makes the arc needless; or -1.
     int first_order
     int second_order
 
@@ -67,7 +67,7 @@ cdef class Scheduler:
             for j, lag in enumerate(given.precedences + given.disjunctions):
                 arc = &task.arcs[j]
                 arc.other, arc.gap, arc.term_count = graph.numbers[lag.earlier], lag.gap, len(lag.variables)
-                arc.choice, arc.first_order, arc.second_order = lag.excuse
+                arc.choice, arc.first_order, arc.second_order = lag.condition
                 if arc.term_count:
                     arc.registers = self.arena.ints(lag.variables)
                     arc.coefficients = self.arena.longs(lag.coefficients)
@@ -79,7 +79,7 @@ cdef class Scheduler:
         self.has_resources = bool(loads)
 
     cdef inline int64_t gap(self, State* s, Arc* arc) noexcept nogil:
-        """-HUGE if the arc is excused."""
+        """-HUGE if another alternative of the arc's AnyOf holds."""
         cdef int i
         if arc.choice >= 0:
             s.work += s.nodes[arc.choice].size >> 1

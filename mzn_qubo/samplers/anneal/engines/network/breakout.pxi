@@ -21,9 +21,9 @@ cdef class Breakout(LocalSearch):
         self.increment = 1
 
     def restart_weights(self, double objective_unit, bint modest=False, int caution=200):
-        """A `modest` search wants only to beat its best objective, and ignores that until it has a solution.
+        """A `modest` search ignores the objective until it has a solution, and then aims only 1 below its best.
 
-        One in `caution` of the steps that can only go uphill does so.
+        When the best candidate goes uphill, it is taken with probability 1 / `caution`.
         """
         self.modest, self.caution, self.aspiration = modest, caution, -HUGE
         self.reset_weights(1)
@@ -31,7 +31,7 @@ cdef class Breakout(LocalSearch):
         self.objective_weight = self.objective_unit = objective_unit
 
     def search(self, int64_t work, int candidates, int tenure, double growth):
-        """`growth` makes each rise in weight larger than the last, which forgets the earlier ones."""
+        """Each rise in weight is 1 + `growth` times the last, so that old rises count for less and less."""
         cdef State* s = &self.state
         cdef int64_t end = s.work + work
         s.allowance = 1e300

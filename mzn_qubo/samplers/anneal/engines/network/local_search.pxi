@@ -24,7 +24,7 @@ cdef class LocalSearch(Network):
     cdef int stale_count
     cdef int8_t* is_stale
     cdef double objective_weight
-    cdef int64_t aspiration  # The objective counts only down to this.
+    cdef int64_t aspiration  # An objective below this counts as no better than this.
 
     def __init__(self, layout, seed):
         super().__init__(layout, seed)
@@ -56,7 +56,7 @@ cdef class LocalSearch(Network):
             self.state.nodes[i].weight = scale * self.state.nodes[i].unit
 
     cdef void review(self) noexcept nogil:
-        """Share the work among the neighbourhoods by what each has gained for it, leaving some to all."""
+        """Give each neighbourhood work in proportion to its recent gain per unit of work, plus a small fixed share."""
         cdef double best = 1e-300, total = 0, share
         cdef int i, pick = 0
         cdef Neighbourhood* neighbourhood

@@ -3,7 +3,7 @@ cdef class Metropolis(LocalSearch):
 
     cdef double pressure, temperature
     cdef int countdown  # Moves until the weights next adapt.
-    cdef int stuck  # How many times in a row they have adapted to something broken.
+    cdef int stuck  # How many adaptations in a row have found a penalty broken.
 
     def reset_weights(self, double scale):
         LocalSearch.reset_weights(self, scale)
@@ -16,7 +16,7 @@ cdef class Metropolis(LocalSearch):
             self.run(work, 0, 0, 0)
 
     def optimise(self, int64_t work, double hot, double cold, double rate, double relief):
-        """Cool the objective, while each penalty's weight finds the level that just holds it.
+        """Anneal from `hot` to `cold`, while each penalty's weight adapts to be just enough to keep it satisfied.
 
         Now and then, the weights of the broken penalties grow by `rate`. If there are none, all the
         weights shrink by `relief` times that.
@@ -48,15 +48,15 @@ cdef class Metropolis(LocalSearch):
         if heaviest * self.pressure > 1e6:
             self.pressure *= 0.5
         s.work += s.broken_count
-        if not 0.25 < self.pressure < 4:  # Fold it into the weights, none of which may fade away.
+        if not 0.25 < self.pressure < 4:  # Move the common factor into the weights, and keep each above a floor.
             for i in range(s.node_count):
                 s.nodes[i].weight = min(max(s.nodes[i].weight * self.pressure, 0.05 * s.nodes[i].unit), 1e7)
             s.work += s.node_count
             self.pressure = 1
         self.countdown = 16 + min(s.free_count, 200) + 2 * s.broken_count
 
-    cdef inline double redeemable(self) noexcept nogil:
-        """At least as much as any move can gain by mending penalties."""
+    cdef inline double most_to_gain(self) noexcept nogil:
+        """An upper bound on what a move can gain by mending penalties."""
         cdef State* s = &self.state
         cdef double total = 0
         cdef int i
@@ -81,7 +81,7 @@ cdef class Metropolis(LocalSearch):
             neighbourhood, started = self.pick_neighbourhood(), s.work
             allowed = tolerance(&s.seed)
             self.objective_weight = coldness / self.pressure
-            s.allowance = (allowed + self.pressure * self.redeemable()) / coldness if coldness else 1e300
+            s.allowance = (allowed + self.pressure * self.most_to_gain()) / coldness if coldness else 1e300
             made = self.attempt(neighbourhood, allowed / self.pressure)
             delta = self.delta() * self.pressure
             if made and delta <= allowed:

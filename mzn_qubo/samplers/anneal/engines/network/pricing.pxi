@@ -5,9 +5,9 @@ cdef double WIDEST_MARGIN = 5.5  # In typical steps of the sum.
 cdef class Pricing(Metropolis):
     """Annealing on an augmented Lagrangian of the inequalities.
 
-    A weight that holds an inequality makes its edge a wall, and a state against several walls can hardly
-    move. Here each is a soft square that begins a margin before the edge. Its slope acts as a price on
-    the resource, and the margin finds the width at which the state is valid now and then.
+    With a large enough weight on max(0, sum - bound), a state at several bounds at once can hardly move.
+    Here `sum <= bound` costs weight * max(0, sum - bound + margin)^2, which rises smoothly before the bound, so
+    its slope acts as a price on the resource. The margin adapts so that the state is valid now and then.
     """
 
     def __init__(self, layout, seed):
@@ -31,7 +31,7 @@ cdef class Pricing(Metropolis):
         self.pressure = 1
 
     cdef inline void press(self, Node* node, double factor) noexcept nogil:
-        """Multiply its price, or else its weight."""
+        """Multiply an inequality's price, or any other penalty's weight."""
         if node.update == EXCESS:
             node.margin = min(max(node.margin / factor, 0.01), WIDEST_MARGIN / node.unit)
             node.weight = EDGE / (node.margin * node.margin)

@@ -1,8 +1,9 @@
-# The registers and penalties of a QUBO, as a network through which a change spreads.
+# A program as a network: a register for each variable, and a node for each relation. A change to a register
+# spreads to the nodes that read it (its listeners), and from a definition's node on to the register that it defines.
 
-cdef enum Update:  # How a node takes the news that one of its registers has changed.
+cdef enum Update:  # What a node does when one of its registers changes.
     # These are settled at once.
-    FOLLOW      # It is a short sum that always fits its target.
+    FOLLOW      # It is a sum of one or two terms that always fits its target: the change is passed on.
     COUNT       # It counts the equal pairs, from the holders of each value.
     EXCESS      # Its violation is its total's excess over the constant.
     SOFT_EXCESS # Likewise, but the search weighs the square of that excess plus its margin.
@@ -103,7 +104,7 @@ cdef struct Saved:
     int64_t value
 
 
-cdef struct Goal:  # A wish that a register took a value in a range.
+cdef struct Goal:  # The range into which a move should bring a register.
     int register
     int64_t low
     int64_t high
@@ -170,11 +171,11 @@ cdef class Kind:
         return 0
 
     cdef int64_t unweighted(self, Node* node) noexcept nogil:
-        """Its relation's violation, for a kind whose value weighs the parts of that."""
+        """The violation as the program defines it. It differs from the node's only for an AnyOf."""
         return node.violation
 
     cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
-        """Turn a goal for its value into a goal for one of its registers, which is 0..0 for a constraint."""
+        """Turn a goal for its value (0..0 for a constraint's violation) into a goal for one of its registers."""
         return False
 
     cdef bint clashes(self, State* s, Node* node, int slot) noexcept nogil:

@@ -1,5 +1,5 @@
 cdef class FieldSearch(Fields):
-    """Annealing and tabu search on local fields. The methods mean what `Metropolis` and `Breakout` say."""
+    """Annealing and tabu search on local fields. The methods are those of `Metropolis` and `Breakout`."""
 
     cdef double pressure, temperature, increment
     cdef int cursor
@@ -42,7 +42,7 @@ cdef class FieldSearch(Fields):
                 self.pressure = min(1e9, max(0.02, self.pressure * (1 + rate if self.broken else 1 - rate * relief)))
 
     cdef void sweep(self, double coldness, double pressure) noexcept nogil:
-        """Try every value of a few registers, changing on from where the last sweep ended."""
+        """Try every value of a few registers, going on from where the last sweep ended."""
         cdef int64_t end = self.work + 1000
         cdef int register, new, partner, tries
         cdef double delta

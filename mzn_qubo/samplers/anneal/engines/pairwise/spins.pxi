@@ -1,7 +1,7 @@
 cdef class Spins(Engine):
     """Single flips on a plain QUBO with 32-bit local fields, swept in order.
 
-    `fields[i]` is what context bit i would add to the objective. Couplers are rows of a sparse matrix
+    `fields[i]` is what setting bit i would add to the objective. Couplers are rows of a sparse matrix
     or, where that is faster, of a dense 16-bit one.
     """
 
@@ -61,7 +61,7 @@ cdef class Spins(Engine):
             memcpy(self.best_signs, self.signs, self.size)
 
     cdef void sweep(self, float temperature) noexcept nogil:
-        # One draw gives the sweep a random walk through the quantiles, so that a bit costs one multiplication.
+        # A cheap linear congruential generator, seeded once a sweep, picks each bit's threshold.
         cdef uint64_t noise = draw(&self.seed)
         cdef int32_t* fields = self.fields
         cdef int8_t* signs = self.signs

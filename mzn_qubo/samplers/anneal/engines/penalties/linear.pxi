@@ -32,7 +32,7 @@ cdef bint aim_sum(
             else:
                 step = distance(coefficients[i], 0)
                 if tries < 3 and ((least - 1) // step >= room or (least - 1) // step >= most // step):
-                    continue  # At first, hold out for a term that can meet the goal alone.
+                    continue  # At first, look for a term that can meet the goal alone.
                 most = max(1, min(room, most // step))
                 least = min(room, (least - 1) // step + 1)
             if most < least:  # No multiple of the step lands within the goal: stop short, or overshoot.
@@ -172,7 +172,7 @@ cdef class IsUnequal(IsEqual):
 
 
 cdef class Indicator(Kind):
-    """Whether one register holds `constant`; negated if `data[0]`. It hears of that value alone."""
+    """Whether one register holds `constant`; negated if `data[0]`. It is woken only for that value."""
 
     def __cinit__(self):
         self.update = WATCH

@@ -11,13 +11,13 @@ cdef struct Operation:
     int64_t tail  # The longest path from its start to the makespan.
     int64_t release
     int64_t deadline
-    int64_t finish  # How long after its start the makespan is, at the least.
+    int64_t finish  # makespan >= start + finish
     int64_t duration
     Link* before
     Link* after
     int before_count
     int after_count
-    int first_seat  # It has a seat on each of its machines.
+    int first_seat  # A seat is its place in the order of one of its machines.
     int seat_end
     int rank  # In a topological order.
     int64_t marked
@@ -127,7 +127,7 @@ cdef class Orders(Engine):
         self.record()
 
     cdef void record(self) noexcept nogil:
-        """A start past its deadline is no state of the QUBO, so such orders are passed through unrecorded."""
+        """The search may pass through orders that miss a deadline, but they are not recorded."""
         cdef int i
         cdef int64_t objective = self.scale * self.makespan + self.offset
         if objective >= self.best_objective or not self.lowest <= self.makespan <= self.highest:
