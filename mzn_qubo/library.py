@@ -11,7 +11,6 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -141,7 +140,7 @@ def compile(model: File, *data: Data, **options: Any) -> Compiled:
     >>> compile("examples/queens.mzn", encoding="one-hot").bqm.num_variables
     64
     """
-    checked, monitor = _options(options), Monitor()
+    checked, monitor = from_mapping(options), Monitor()
     with _files(data) as files:
         compilation = compile_model(model, files, checked, monitor)
     for text in monitor.warnings:
@@ -150,14 +149,14 @@ def compile(model: File, *data: Data, **options: Any) -> Compiled:
 
 
 def solve(model: File, *data: Data, **options: Any) -> Result:
-    """Solve a model. `time_limit` is a `timedelta` or, as everywhere in MiniZinc, a number of milliseconds.
+    """Solve a model. `time_limit` is "10s", a `timedelta` or, as in MiniZinc, a number of milliseconds.
 
     Ctrl-C ends the search and returns what it has found. Before the first solution it raises `KeyboardInterrupt`.
 
-    >>> solve("examples/rucksack.mzn", time_limit=timedelta(seconds=2)).status
+    >>> solve("examples/rucksack.mzn", time_limit="2s").status
     'OPTIMAL_SOLUTION'
     """
-    checked = _options(options)
+    checked = from_mapping(options)
     monitor = Monitor(checked.time_limit / 1000 if checked.time_limit else None)
     found: list[Decoded] = []
     try:
@@ -217,12 +216,6 @@ def _decoded(verdict: Solution | Rejection) -> Decoded:
     if isinstance(verdict, Rejection):
         return Decoded(broken=verdict.broken)
     return Decoded(verdict.values, verdict.objective)
-
-
-def _options(given: Mapping[str, Any]) -> Options:
-    if isinstance(given.get("time_limit"), timedelta):
-        given = {**given, "time_limit": given["time_limit"] / timedelta(milliseconds=1)}
-    return from_mapping(given)
 
 
 @contextmanager

@@ -8,9 +8,19 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
+from datetime import timedelta
 from typing import Any, NamedTuple, SupportsFloat, SupportsIndex
 
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+
+_MICROSECONDS = {"us": 1, "ms": 10**3, "s": 10**6, "min": 60 * 10**6, "h": 3600 * 10**6}
+_UNIT_NAMES = {
+    **dict.fromkeys(("µs", "μs"), "us"),  # The micro sign, and the Greek letter.
+    **dict.fromkeys(("sec", "secs", "second", "seconds"), "s"),
+    **dict.fromkeys(("mins", "minute", "minutes"), "min"),
+    **dict.fromkeys(("hour", "hours"), "h"),
+}
 
 
 class Kind(NamedTuple):
@@ -51,8 +61,36 @@ def _positive(value: object) -> float:
     return float(number)
 
 
-def _milliseconds(value: object) -> float | None:
-    return None if _number(value) == 0 else _positive(value)
+def duration(value: object, unit: str) -> float:
+    """A time in `unit`s, from `10s`, `500ms`, a `timedelta`, or a bare number, which is in that unit already."""
+    if isinstance(value, timedelta):
+        return value / timedelta(microseconds=_MICROSECONDS[unit])
+    if isinstance(value, str) and (parts := re.fullmatch(r"(.*[\d.])\s*([a-zµμ]+)", value.strip().lower())):
+        if (typed := _UNIT_NAMES.get(parts[2], parts[2])) not in _MICROSECONDS:
+            raise ValueError
+        # Rounded, as 1.1 * 1000 is not quite 1100 in floats.
+        return _number(float(f"{_number(parts[1]) * _MICROSECONDS[typed] / _MICROSECONDS[unit]:.15g}"))
+    return float(_number(value))
+
+
+def _time(unit: str, name: str, example: str) -> Kind:
+    expected = f"a time such as {example}, or a number of {name} above 0"
+    return Kind(lambda value: _positive(duration(value, unit)), expected, "TIME", "float")
+
+
+def _time_limit(value: object) -> float | None:
+    milliseconds = duration(value, "ms")
+    return _positive(milliseconds) if milliseconds else None
+
+
+def unquoted(value: Any) -> Any:
+    """With each text that spells a number, such as "500", turned into that number: in lists and mappings too."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*", value):
+        with suppress(ValueError):
+            return _number(value)
+    if type(value) is list:
+        return [unquoted(item) for item in value]
+    return {name: unquoted(item) for name, item in value.items()} if type(value) is dict else value
 
 
 def whole(least: int, most: int = 2**62 - 1) -> Kind:
@@ -114,7 +152,9 @@ ON_OFF = one_of("on", "off")._replace(read=lambda value: "on" if _truth(value) e
 TEXT = Kind(_text, "a name", "NAME", "string")
 NUMBER = Kind(_number, "a number", "X", "float")
 POSITIVE = Kind(_positive, "a number above 0", "X", "float")
-MILLISECONDS = Kind(_milliseconds, "a number of milliseconds, or 0 for no limit", "MS", "int")
+TIME_LIMIT = Kind(_time_limit, "a time such as 10s or 500ms, a number of milliseconds, or 0 for none", "TIME", "int")
+SECONDS = _time("s", "seconds", "10s or 500ms")
+MICROSECONDS = _time("us", "microseconds", "20us or 1ms")
 SEED = _WORD._replace(read=lambda value: _WORD.read(value) % 2**64, expected="a whole number of at most 64 bits")
 WEIGHT = Kind(_weight, "auto, safe or a number above 0", "WEIGHT", "string")
 PARAMETERS = Kind(_parameters, "name=value pairs, such as num_sweeps=500,beta_range=[0.1,5]", "PAIRS", "string")

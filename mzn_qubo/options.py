@@ -49,7 +49,7 @@ class Options:
     intermediate: bool = field(default=False, metadata=_standard("-i", kinds.SWITCH, "Print each improving solution"))
     solutions: int | None = field(default=None, metadata=_standard("-n", whole(0), "Stop after N solutions; 0 is all"))
     time_limit: float | None = field(
-        default=None, metadata=_standard("-t", kinds.MILLISECONDS, "Time limit in milliseconds, compiling included")
+        default=None, metadata=_standard("-t", kinds.TIME_LIMIT, "Time limit, compiling included: 10s, or in ms")
     )
     threads: int = field(default=1, metadata=_standard("-p", whole(1, 1024), "Threads to anneal on"))
     seed: int = field(default=0, metadata=_standard("-r", kinds.SEED, "Random seed"))
@@ -99,18 +99,24 @@ class Options:
     dwave_solver: str | None = field(default=None, metadata=_extra("dwave", kinds.TEXT, "D-Wave solver name"))
     chain_strength: float | None = field(default=None, metadata=_extra("dwave", kinds.POSITIVE, "QPU chain strength"))
     annealing_time: float | None = field(
-        default=None, metadata=_extra("dwave", kinds.POSITIVE, "QPU annealing time (microseconds)")
+        default=None, metadata=_extra("dwave", kinds.MICROSECONDS, "QPU annealing time (microseconds)")
     )
     access_budget: float | None = field(
-        default=None, metadata=_extra("dwave", kinds.POSITIVE, "D-Wave access budget (seconds a run)")
+        default=None, metadata=_extra("dwave", kinds.SECONDS, "D-Wave access budget (seconds a run)")
     )
     embed_time: float = field(
-        default=30.0, metadata=_extra("dwave", kinds.POSITIVE, "QPU embedding time limit (seconds)")
+        default=30.0, metadata=_extra("dwave", kinds.SECONDS, "QPU embedding time limit (seconds)")
     )
     sub_sampler: str = field(default="tabu", metadata=_extra("dwave", _SUB_SAMPLERS, "Subproblem sampler of decompose"))
     sub_size: int | None = field(
         default=None, metadata=_extra("dwave", whole(1), "Subproblem size of decompose (bits)")
     )
+
+    def __post_init__(self) -> None:
+        # Our samplers take no digits as text, but for a problem's label. A sampler of the user's might.
+        if ":" not in self.drawing_sampler:
+            read = {name: v if name == "label" else kinds.unquoted(v) for name, v in self.sampler_params.items()}
+            object.__setattr__(self, "sampler_params", read)
 
     @property
     def drawing_sampler(self) -> str:

@@ -1,3 +1,5 @@
+from datetime import timedelta
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -24,6 +26,20 @@ from mzn_qubo.options import DECLARATIONS, Options, from_mapping
         ("seed", np.int64(5), 5),
         ("time-limit", 0, None),
         ("time-limit", "9", 9),
+        ("time-limit", "10s", 10_000),
+        ("time-limit", "1.1 S", 1100),
+        ("time-limit", "500ms", 500),
+        ("time-limit", "2 minutes", 120_000),
+        ("time-limit", "1e3", 1000),
+        ("time-limit", "0s", None),
+        ("time-limit", timedelta(hours=1), 3_600_000),
+        ("embed-time", "10", 10),
+        ("embed-time", "500ms", 0.5),
+        ("access-budget", "1min", 60),
+        ("annealing-time", "20", 20),
+        ("annealing-time", "20µs", 20),
+        ("annealing-time", "1.5ms", 1500),
+        ("sampler-params", {"a": "500", "b": ["1e-2", "x"], "label": "7"}, {"a": 500, "b": [0.01, "x"], "label": "7"}),
         ("int-range", "1e7", 10_000_000),
         ("ccg-kernel", False, "off"),
         ("statistics", "Yes", True),
@@ -49,7 +65,11 @@ def test_a_value_is_read(key, given_value, expected):
         ("threads", 0),
         ("threads", 1.5),
         ("seed", 2**64),
-        ("time-limit", "10s"),
+        ("time-limit", "10m"),
+        ("time-limit", "-1s"),
+        ("time-limit", "s"),
+        ("time-limit", "1e308h"),
+        ("embed-time", "0s"),
         ("time-limit", -5),
         ("float-precision", 0),
         ("statistics", "maybe"),
@@ -90,3 +110,7 @@ def test_any_value_is_refused_cleanly_or_settles(name, value):
         assert DECLARATIONS[name].flag in str(error)
     else:
         assert from_mapping(vars(options)) == options
+
+
+def test_a_sampler_of_the_users_gets_quoted_digits_as_text():
+    assert from_mapping({"sampler": "mine:Own", "sampler_params": "key='007'"}).sampler_params == {"key": "007"}

@@ -19,6 +19,7 @@ from mzn_qubo.batch.runs import OUR_SOLVER, Run, identity
 from mzn_qubo.errors import QuboError
 from mzn_qubo.files import yamlfile
 from mzn_qubo.inputs import loading
+from mzn_qubo.option_kinds import duration
 
 DEFAULT_TIME_LIMIT = 60.0
 _LONGEST_TIME_LIMIT = 2_000_000  # MiniZinc holds milliseconds in 32 bits.
@@ -145,11 +146,11 @@ class _Reader:
     def seconds(self, node: Node) -> float:
         text = self.text(node, "time_limit")
         try:
-            seconds = float(text)
+            seconds = duration(text, "s")
         except ValueError:
             seconds = math.nan
         if not 0 < seconds <= _LONGEST_TIME_LIMIT:
-            wanted = f"a number of seconds above 0, up to {_LONGEST_TIME_LIMIT:,}"
+            wanted = f"a time such as 10s or 500ms, or a number of seconds, above 0 and up to {_LONGEST_TIME_LIMIT:,} s"
             raise self.mistake(node, f"`time_limit` is {wanted}, not `{text}`.")
         return seconds
 

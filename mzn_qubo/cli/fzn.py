@@ -3,7 +3,7 @@
 This is the program that `minizinc --solver qubo` runs.
 
 Example:
-    fzn-qubo -i -t 10000 -r 7 model.fzn
+    fzn-qubo -i -t 10s -r 7 model.fzn
 """
 
 from __future__ import annotations

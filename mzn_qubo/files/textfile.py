@@ -31,11 +31,11 @@ def suffix(path: str | os.PathLike[str]) -> str:
     return os.path.splitext(re.sub(r"\.(gz|xz|bz2)$", "", os.fspath(path).lower()))[1]
 
 
-def read_text(path: str | os.PathLike[str], *, lenient: bool = False) -> str:
+def read_text(path: str | os.PathLike[str], *, lenient: bool = False, windows_1252: bool = False) -> str:
     """The file's text, with `\\n` for line ends and no byte-order mark.
 
     `lenient` is for formats in which only comments can hold more than ASCII: bytes of an unknown
-    code page then become U+FFFD instead of an error.
+    code page then become U+FFFD instead of an error. With `windows_1252`, they are read in that code page.
     """
     source = os.fspath(path)
     try:
@@ -45,7 +45,12 @@ def read_text(path: str | os.PathLike[str], *, lenient: bool = False) -> str:
         raise QuboError(f"{source}: no such file. Check the name and the folder.") from None
     except OSError as error:
         raise QuboError(f"{source}: cannot be read ({error.strerror}).") from None
-    return decode(_expanded(data, source), source, lenient=lenient)
+    data = _expanded(data, source)
+    if windows_1252 and _encoding(data) == "utf-8":
+        # Python holds a byte that is not UTF-8 as U+DC80 and up.
+        table = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
+        data = data.decode("utf-8", "surrogateescape").translate(table).encode()
+    return decode(data, source, lenient=lenient)
 
 
 def decode(data: bytes, source: str = "<input>", *, lenient: bool = False) -> str:

@@ -39,7 +39,9 @@ def value(text: str) -> Any:
 def reading(path: str | os.PathLike[str]) -> Iterator[yaml.SafeLoader]:
     """A loader of the file, whose errors become a `QuboError` that names the line."""
     try:
-        yield _Loader(_PASTED_SPACES.sub(lambda run: " " * len(run[0]), read_text(path)))
+        # A comment may be in any code page. A file's name that is misread matches no file, which is reported.
+        text = read_text(path, windows_1252=True)
+        yield _Loader(_PASTED_SPACES.sub(lambda run: " " * len(run[0]), text))
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         line = f":{mark.line + 1}" if mark else ""

@@ -76,7 +76,7 @@ def test_a_run_that_is_listed_twice_is_done_once(study):
 @pytest.mark.parametrize(
     ("old", "new", "line", "words"),
     [
-        ("time_limit: 10", "time_limit: 10s", 1, "number of seconds"),
+        ("time_limit: 10", "time_limit: 10m", 1, "number of seconds"),
         ("time_limit: 10", "time_limit: 0", 1, "number of seconds"),
         ("time_limit: 10", "time_limit: .nan", 1, "number of seconds"),
         ("runs:", "run:", 2, "Did you mean `runs`"),
@@ -116,3 +116,23 @@ def test_includes_are_followed_to_any_depth_and_not_into_comments(study):
     study.write("lib/a.mzn", 'string: s = "% include \\"../x.mzn\\""; include "b.mzn"; /* include "../x.mzn"; */')
     study.write("lib/b.mzn", 'include "../m.mzn"; include "../lib/a.mzn";')
     assert [path.name for path in read_inputs((model,))] == ["m.mzn", "a.mzn", "b.mzn"]
+
+
+@pytest.mark.parametrize(("typed", "seconds"), [("10", 10), ('"10"', 10), ("10s", 10), ("500ms", 0.5), ("2 min", 120)])
+def test_a_time_limit_is_in_seconds_unless_it_has_a_unit(study, typed, seconds):
+    assert runs_of(study, f"time_limit: {typed}\nruns: [{{model: x.mzn}}]")[0].time_limit == seconds
+
+
+@pytest.mark.parametrize(
+    ("comment", "code_page"), [("größe…", "cp1252"), ("Время", "cp1251"), ("時間、ソフト", "cp932"), ("größe", "cp850")]
+)
+def test_a_comment_may_be_in_any_code_page(study, comment, code_page):
+    expected = runs_of(study, MANIFEST)
+    study.manifest.write_bytes(MANIFEST.replace("seconds", comment).encode(code_page))
+    assert read_manifest(study.manifest).runs == expected
+
+
+def test_a_file_name_may_be_in_windows_1252(study):
+    study.write("données.dzn", "")
+    study.manifest.write_bytes("runs: [{model: x.mzn, data: données.dzn}]".encode("cp1252"))
+    assert read_manifest(study.manifest).runs[0].data == "données.dzn"

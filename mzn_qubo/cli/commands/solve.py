@@ -3,7 +3,7 @@
 The solver need not be registered with MiniZinc. Ctrl-C prints the best solution so far.
 
 Example:
-    mzn-qubo solve examples/rucksack.mzn -t 2000
+    mzn-qubo solve examples/rucksack.mzn -t 2s
 """
 
 from __future__ import annotations
