@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.presolve import bounded, objective_bounds, presolve
@@ -23,6 +25,11 @@ def presolved(program: Program, options: Options = EVERY) -> Program:
     result = presolve(program, options, Monitor())
     assert_normal_form(result)
     return result
+
+
+def free(program):
+    """How many variables of each array are free."""
+    return Counter(program.name(variable).split("[")[0] for variable in program.free_variables())
 
 
 def kinds(program: Program) -> list[str]:

@@ -12,8 +12,8 @@ from mzn_qubo.lowering import lower
 from mzn_qubo.lowering.predicates import elements, permutations, powers, scheduling, sets, tables
 from mzn_qubo.options import Options
 from mzn_qubo.program import AllDifferent, Cumulative, Definition, Forbid, Lookup, Nogoods, Tuples
-from tests.lowering import test_registry
 from tests.lowering.enumeration import rows, schedule
+from tests.lowering.predicates import test_registry
 
 
 def model(domain, count, constraint):

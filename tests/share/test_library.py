@@ -14,8 +14,8 @@ from mzn_qubo.inputs import loading
 from mzn_qubo.lowering import lower
 from mzn_qubo.lowering.core.registry import PREDICATES
 from mzn_qubo.options import Options
-from tests.lowering import globals_cases
 from tests.lowering.enumeration import checked, rows
+from tests.share import globals_cases
 
 LIBRARY = Path(__file__).parents[2] / "share" / "minizinc" / "qubo"
 
