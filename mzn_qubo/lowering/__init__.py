@@ -1,4 +1,7 @@
-"""From a FlatZinc model to a program: a registry of predicates, with one module for each family."""
+"""Rewrites FlatZinc's many predicates as the few kinds of relation that the rest of the solver knows.
+
+A parsed FlatZinc model goes in. Out comes a `FlatZincProblem`: the program, and the way to read and check its answers.
+"""
 
 from mzn_qubo.lowering import predicates  # noqa: F401  (importing it fills the registry)
 from mzn_qubo.lowering.problem import FlatZincProblem

@@ -1,5 +1,6 @@
-"""Takes a lowered program to the normal form: few free variables, the rest defined, and small tables.
+"""Simplifies a program, so that a sampler has few variables to search.
 
+A lowered `Program` goes in. An equivalent one comes out, in the normal form that `Program` describes.
 Each pass is one module, and `pipeline` gives their order.
 """
 

@@ -68,7 +68,7 @@ def _equal(space: Workspace, first: Var, second: Var) -> Linear:
 
 
 def _split_lookups(space: Workspace, dag: Dag) -> bool:
-    """Forbid the cells that a target cannot take, and put values that it can in their place."""
+    """Where z = table[x, y] has cells outside z's domain, forbid those cells and fill them with values inside it."""
     changed = False
     for target, slot in dag.items():
         function = space.function(slot)

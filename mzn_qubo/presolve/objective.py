@@ -6,7 +6,7 @@ from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.program import Infeasible, Linear, Maximum, Minimum, Origin, Program, Sum
 
 SHAVING = 100_000
-"""Work that may go into raising the lower bound."""
+"""The budget of work for raising the lower bound."""
 
 
 def at_most(objective: Sum, limit: int) -> Linear:
@@ -14,7 +14,7 @@ def at_most(objective: Sum, limit: int) -> Linear:
 
 
 def splits(program: Program) -> bool:
-    """Whether the objective is the worst of several terms, so that a bound on it is a bound on each."""
+    """Whether the objective is max(a, b, ...), so that a bound on it splits into a <= bound, b <= bound, ..."""
     if program.objective is None or len(program.objective.variables) != 1:
         return False
     ((coefficient, variable),) = program.objective.terms()
@@ -23,7 +23,7 @@ def splits(program: Program) -> bool:
 
 
 def objective_bounds(program: Program) -> tuple[int, int]:
-    """Every solution's objective lies between these. The lower is raised while propagation refutes it."""
+    """Bounds on every solution's objective. Bisection raises the lower past each value that propagation refutes."""
     objective = program.objective
     if objective is None:
         return 0, 0
@@ -35,7 +35,7 @@ def objective_bounds(program: Program) -> tuple[int, int]:
     space.trail.clear()
     least, most = space.span(objective.coefficients, objective.variables)
     low, high = int(least) + objective.offset, int(most) + objective.offset
-    unrefuted, guess = high, low  # Trying the bound itself first ends the search early where it will not move.
+    unrefuted, guess = high, low  # The lower bound is tried first: usually it holds, and that ends the search.
     while low < unrefuted and space.work < SHAVING:
         if _refuted(space, slot, at_most(objective, guess)):
             low = guess + 1

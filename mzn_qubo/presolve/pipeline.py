@@ -41,11 +41,11 @@ from mzn_qubo.program.store import OutOfRangeError
 Pass = Callable[[Workspace], None]
 
 LARGE = 30_000
-"""From this many terms on, a pass is not repeated just to follow up its own changes."""
+"""In a program with this many terms, a pass runs again only if another pass has changed something since."""
 
 
 def flatten(space: Workspace) -> None:
-    """No propagation may come between these: it would cut the domains that `relax` has just widened."""
+    """One pass, as propagation between the three would narrow the domains that `relax` has just widened."""
     relax(space)
     inline(space)
     remove_unused(space)
@@ -84,10 +84,10 @@ PASSES: tuple[Pass, ...] = (
     define_by_pairs,
     tabulate,
 )
-"""Propagation follows each. One is skipped if nothing has changed since it last ran."""
+"""Propagation runs after each pass. A repeated pass is skipped if nothing has changed since it last ran."""
 
 BEFORE_GUESSING: tuple[Pass, ...] = (flatten, merge_parallel, open_clauses, define_by_cases, push_variables)
-"""These can bound a variable that propagation cannot."""
+"""Run before a range is guessed for an unbounded variable, since they may find its real bounds."""
 
 AFTER_BOUND: tuple[Pass, ...] = (tabulate, clear_diagonals)
 
@@ -109,7 +109,7 @@ def presolve(program: Program, options: Options, monitor: Monitor) -> Program:
 
 
 def bounded(program: Program, limit: int, options: Options, monitor: Monitor) -> Program:
-    """From a presolved program, one of satisfaction whose solutions have an objective of at most `limit`."""
+    """Replace a presolved program's objective by the constraint `objective <= limit`, and simplify again."""
     space = Workspace(program, _enumerating(options) and options.bound is not None)
     with _running(space, monitor):
         register(space)

@@ -1,4 +1,7 @@
-"""Finite-domain integer variables and a few kinds of relation."""
+"""The form in which every stage hands a model to the next: integer variables, relations, and a sum to minimise.
+
+Lowering and the weighted CSP readers make a `Program`, presolve simplifies it, and the QUBO and the annealer read it.
+"""
 
 from mzn_qubo.program.domain import BOOLEAN, INFINITY, UNBOUNDED, Domain
 from mzn_qubo.program.kinds.all_different import AllDifferent

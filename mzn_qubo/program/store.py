@@ -20,7 +20,7 @@ Bound = float
 """An exact integer, or else an infinity."""
 
 PATIENCE = 24
-"""How often a wide variable may lose a sliver. Without a limit, x < y and y < x would go on for ever."""
+"""How often a wide domain may shrink by under an eighth. Otherwise x < y and y < x would remove values one by one."""
 
 NARROW = 64
 """A domain this small is always narrowed as far as it will go."""
@@ -81,7 +81,7 @@ class Store:
         return Store(domains, [], [[]] * len(domains))
 
     def trial(self) -> Store:
-        """A store for what-ifs, with the same relations and its own domains."""
+        """A store for trying things out, with the same relations and its own domains."""
         trial = Store(self.domains.copy(), self.relations, self.uses)
         trial.memo, trial.monitor = self.memo, self.monitor
         return trial
@@ -100,7 +100,7 @@ class Store:
         return result
 
     def assign(self, variable: Var, domain: Domain) -> None:
-        """Set a domain, and tell nobody."""
+        """Set a domain, without marking its relations to be visited again."""
         self.domains[variable] = domain
         self.changes += 1
         self.lows[variable] = domain.low if domain.low > -INFINITY else -math.inf

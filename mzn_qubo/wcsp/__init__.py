@@ -1,4 +1,7 @@
-"""Weighted CSP and Max-SAT files, and the polynomial, ILP and composite-graph routes to a QUBO."""
+"""Weighted CSPs and Max-SAT, and three special routes from them to a QUBO: polynomial, ILP and composite graph.
+
+A .wcsp, .wcnf or .cnf file goes in (`load`), or a presolved model (`reformulate`). A `Problem` comes out.
+"""
 
 from mzn_qubo.wcsp.instance import CostFunction, Instance, judge
 from mzn_qubo.wcsp.problem import WcspProblem, load

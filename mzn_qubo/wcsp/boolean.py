@@ -1,4 +1,4 @@
-"""What the paper's three routes share: a program of bits alone, in normal form, which is encoded as it is."""
+"""What the polynomial, ILP and composite-graph routes all build: a program of bits, encoded without presolve."""
 
 from __future__ import annotations
 

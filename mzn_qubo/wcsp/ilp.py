@@ -2,7 +2,7 @@
 
 Each variable and each factor has exactly one bit set, and the bits of a factor's rows that give a
 variable some value add up to that value's bit. Each equation becomes a squared penalty. A forbidden
-row gets no bit, where the paper gives it a large cost.
+row gets no bit, where Xu and others give it a large cost.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The tidy form of a weighted CSP, from which every formulation starts."""
+"""A weighted CSP with one cost function for each set of variables. Every formulation starts from this form."""
 
 from __future__ import annotations
 
@@ -120,7 +120,7 @@ def _added(group: list[Factor]) -> Factor:
             (soft, forbids), (total, count) = _split(cost), changes.get(row, (0, 0))
             changes[row] = (total + soft - base, count + forbids - hard)
     costs = {row: HARD if forbidding + count else default + total for row, (total, count) in changes.items()}
-    # A diagnosis is about what is forbidden, so a function that forbids speaks for the group.
+    # Messages name broken constraints, so the sum takes the origin of a factor that forbids something.
     speaker = next((factor for factor in group if HARD in (factor.default, *factor.costs.values())), group[0])
     return speaker._replace(default=HARD if forbidding else default, costs=costs)
 

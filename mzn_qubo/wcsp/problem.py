@@ -18,7 +18,7 @@ from mzn_qubo.wcsp.reading import parse
 
 
 def excused(verdict: Solution | Rejection, program: Program, values: Values, ceiling: int) -> Solution | Rejection:
-    """A program admits non-solutions from its ceiling up, so rejecting one of those casts no doubt on it."""
+    """Mark a rejection as expected if the objective is at least the ceiling: the program allows non-solutions there."""
     if isinstance(verdict, Rejection) and program.objective is not None and program.objective.value(values) >= ceiling:
         return replace(verdict, foreseen=True)
     return verdict

@@ -1,4 +1,4 @@
-"""The paper's routes for a MiniZinc model that turns out to be a weighted CSP."""
+"""Sends a MiniZinc model that is in effect a weighted CSP down the polynomial, ILP or composite-graph route."""
 
 from __future__ import annotations
 
@@ -54,7 +54,7 @@ def reformulate(problem: Problem, presolved: Program, options: Options) -> Refor
         raise Infeasible(presolved.approximations) from None
     program = formulate(network, presolved, presolved.free_variables(), options)
     if presolved.objective is None and options.formulation == "ccg":
-        # Its constraints are weights, so it keeps its objective, and reaching the least is no count of solutions.
+        # This route turns constraints into costs, so the objective must stay, and solutions cannot be counted.
         program.approximations += ("--formulation ccg looks for one solution, as the least cover of a graph.",)
     elif presolved.objective is None:
         program.objective = None

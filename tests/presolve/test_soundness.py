@@ -30,7 +30,7 @@ THRESHOLDS = [
     (disjunctions, "SMALL", 2),
     (chains, "DEPTH", 2),
     (chains, "CELLS", 0),
-    (digits, "NEEDLE", 1),
+    (digits, "COMBINATIONS", 1),
     (folding, "TINY", 0),
     (folding, "SPARSE", 0),
     (all_different, "QUADRATIC", 0),
@@ -78,7 +78,7 @@ def cases():
 @pytest.mark.parametrize("step", [join_inverses, *dict.fromkeys(pipeline.PASSES)], ids=lambda step: step.__name__)
 def test_each_pass_alone(step, cases, monkeypatch):
     """Only the programs that a pass changes are judged, and it must change some."""
-    monkeypatch.setattr(digits, "NEEDLE", 1)
+    monkeypatch.setattr(digits, "COMBINATIONS", 1)
     changed = 0
     for program, expected in cases:
         for keep_all in (True, False):

@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from mzn_qubo.program import Function, Var
 
 DESCENDANTS = 1000
-"""How far to look. Past this, a cycle is assumed."""
+"""The most dependent variables to visit. If there are more, a cycle is assumed."""
 
 
 class Dependencies:
@@ -22,7 +22,7 @@ class Dependencies:
             self.users[variable].append(target)
 
     def admit(self, target: Var, inputs: Collection[Var]) -> bool:
-        """Record that a variable is computed from some inputs, unless one of them may depend on it."""
+        """Whether a variable can be computed from these inputs without closing a cycle. If so, that is recorded."""
         seen, pending = {target}, [target]
         while pending and len(seen) < DESCENDANTS:
             following = set(self.users.get(pending.pop(), ())) - seen

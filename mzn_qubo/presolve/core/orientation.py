@@ -1,8 +1,8 @@
-"""Chooses the relations that define variables, so that each has one definition at most and there is no cycle.
+"""Chooses which relations define variables, so that each variable has at most one definition and there is no cycle.
 
-A definition *claims* its target. An equation may define any one of its natural results. Starting from the variables
-that nothing can define, each relation whose other variables are known defines its last; when none can, one more
-variable is left free. A definition that comes too late stays behind as a constraint.
+A `Definition` *claims* its target. An equation such as x + y = z could define any of its variables that is wide enough.
+The search starts from the variables that nothing can define. A relation with one unknown variable left defines it.
+When there is no such relation, one more variable is left free. The relations that define nothing stay as constraints.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ CYCLE_SAMPLE = 64
 
 
 def orient(space: Workspace) -> Dag:
-    """Also rewrites each chosen equation as a `Sum`, and each `Sum` that lost as an equation."""
+    """The chosen definitions. Each chosen equation becomes a `Sum`, and each `Sum` not chosen becomes an equation."""
     if space.dag is None:
         claims, equations = _candidates(space)
         dag = _Search(space, claims, equations).run()
@@ -76,7 +76,7 @@ def _candidates(space: Workspace) -> tuple[dict[int, Var], dict[int, list[Var]]]
                 del claims[slot]
             continue
         others = _results(space, form.equation(target) if isinstance(form, Sum) else form, barred)
-        # A permutation is best moved by swaps, so its members give way where they can.
+        # A permutation is best moved by swaps, so if the equation can define another variable, it does.
         yields = target in permuted and (
             (bool(others) and len(claim.variables) == 2)
             or any(permuted.get(v) == permuted[target] for v in claim.variables if v != target)
@@ -95,12 +95,12 @@ def _candidates(space: Workspace) -> tuple[dict[int, Var], dict[int, list[Var]]]
 
 
 def _results(space: Workspace, equality: Linear, barred: Collection[Var]) -> list[Var]:
-    """The variables that are wide enough to take up what the others do, the best first."""
+    """The variables that an equation may define, the best first: those with at least half the widest term's range."""
     domains, decisions = space.domains, space.program.decisions
     widths = {v: abs(c) * (domains[v].high - domains[v].low) for c, v in equality.terms()}
     needed = max(widths.values()) / 2
     if len(widths) > 2:
-        needed = max(needed, 2)  # One Boolean of many is no result.
+        needed = max(needed, 2)  # A single Boolean cannot make up for many other terms.
     results = [v for c, v in equality.terms() if abs(c) == 1 and v not in barred and widths[v] >= needed]
     return sorted(results, key=lambda v: (v in decisions, -widths[v], -v))
 
@@ -179,7 +179,7 @@ class _Search:
             self._drain()
 
     def _break_cycles(self) -> None:
-        """Walk from user to input until a variable comes round again, and free the likeliest decision between."""
+        """Follow inputs until a variable repeats. Of that cycle, leave free the one most likely to be a decision."""
         program = self.space.program
         claim_of = {target: slot for slot, target in self.claims.items() if slot in self.waiting}
 

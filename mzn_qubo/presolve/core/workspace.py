@@ -44,11 +44,12 @@ class Workspace(Store):
         self.origins: list[Origin] = []
         self.aliases: dict[Var, Var] = {}
         self.substituted = {definition.target for definition in program.substitutions}
+        # Variables whose domains may not be widened, such as the index of an array.
         self.pinned = {v for definition in program.substitutions for v in definition.function.confined()}
-        self.keys: list[Hashable] = []  # By which `holders` finds each slot's duplicates.
-        self.holders: dict[Hashable, int] = {}
-        self.dag: Dag | None = None  # Forgotten at each change that could spoil it.
-        self.kinds: defaultdict[type, list[tuple[int, Any]]] | None = None  # For `all`, and forgotten likewise.
+        self.keys: list[Hashable] = []  # For each slot, a key that duplicate relations share.
+        self.holders: dict[Hashable, int] = {}  # For each key, the slot that has it.
+        self.dag: Dag | None = None  # The cached result of `orient`, cleared when a relation changes.
+        self.kinds: defaultdict[type, list[tuple[int, Any]]] | None = None  # The cache of `all`.
         self.relaxed = -1  # The value of `changes` when `relaxation` last finished.
         self.relations += program.relations
         self.origins += program.relations.values()
@@ -126,7 +127,7 @@ class Workspace(Store):
         return root
 
     def merge(self, first: Var, second: Var) -> None:
-        """Make two variables one. The busier stays, since the other's relations must all be rewritten."""
+        """Make two variables one. That with more uses stays, since the other's relations must all be rewritten."""
         kept, dropped = self.find(first), self.find(second)
         if kept == dropped:
             return
@@ -144,7 +145,7 @@ class Workspace(Store):
             self.pinned.add(kept)
 
     def inherit(self, heir: Var, variable: Var) -> None:
-        """Hand on what the model says of a variable to one that equals it."""
+        """Copy a variable's name and annotations to one that equals it."""
         program = self.program
         program.names[heir] = program.names[heir] or program.names[variable]
         if variable in program.decisions:
@@ -175,7 +176,7 @@ class Workspace(Store):
         return self.members(AllDifferent, Circuit)
 
     def auxiliary(self, variable: Var) -> bool:
-        """Whether the model leaves a variable to follow from others: it has no name, or the search names others."""
+        """Whether a variable is probably no decision: it has no name, or the search annotation lists only others."""
         program = self.program
         return variable not in program.decisions and (program.names[variable] is None or bool(program.decisions))
 

@@ -1,7 +1,7 @@
-"""Turns implications such as `b -> z = x` and `not b -> z = y` into z = an `Element`.
+"""Turns implications such as `b -> z = x` and `not b -> z = y` into the definition z = [y, x][b].
 
-Where the cases leave a gap, as with `b -> z = x` alone, an auxiliary z takes a new free variable's value there.
-A change to x then carries z along, and is not a move that breaks a constraint.
+If no case applies for some values, as with `b -> z = x` alone, z takes the value of a new free variable there.
+Either way z then follows a change to x, where before that change broke a constraint.
 """
 
 from __future__ import annotations
@@ -41,7 +41,7 @@ def define_by_cases(space: Workspace) -> None:
         return
     taken, dependencies = set(functions), Dependencies(functions)
 
-    # Cases that divide the values of one selector among them leave no doubt of which variable they define.
+    # First the clear families: for each value of one selector, exactly one case sets the same variable.
     families: defaultdict[tuple[Var, Var], list[tuple[Case, Region]]] = defaultdict(list)
     for case in cases:
         if len(case.guards) == 1:
@@ -70,7 +70,7 @@ def define_by_cases(space: Workspace) -> None:
 
 
 def _claims(space: Workspace, cases: list[Case], taken: set[Var]) -> dict[Var, dict[int, Case]]:
-    """Each case is for the variable that the model declared last, as a state follows its predecessor."""
+    """Group the cases by the variable to define: the one declared last, such as s[t] in s[t] = s[t - 1] + 1."""
     claims: defaultdict[Var, dict[int, Case]] = defaultdict(dict)
     for case in cases:
         if candidates := _solvable(case, taken):
@@ -100,7 +100,7 @@ def _inputs(target: Var, cases: Sequence[Case]) -> set[Var]:
 
 
 def _regions(space: Workspace, reified: Reified, cases: Sequence[Case]) -> list[Region]:
-    """A guard is its own selector, unless another guard speaks of the same variable."""
+    """Where each case applies. Guards such as x = 1 and x = 2 share the selector x; a lone guard is its own."""
     readings = {literal: selection(space, reified, *literal) for case in cases for literal in case.guards}
     guards: defaultdict[Var, set[Var]] = defaultdict(set)
     for (guard, _), (selector, _) in readings.items():
@@ -133,7 +133,7 @@ def _complete(space: Workspace, family: Sequence[tuple[Case, Region]]) -> bool:
 
 
 def _may_stand_in(space: Workspace, target: Var, cases: Sequence[Case]) -> bool:
-    """The new variable is arbitrary where a case applies, so solutions would be counted twice."""
+    """Whether a new free variable may fill the gaps. Not if solutions are counted: it would repeat each of them."""
     domain = space.domains[target]
     if space.keep_all or len(cases) > CELLS or not domain.bounded or not space.auxiliary(target):
         return False

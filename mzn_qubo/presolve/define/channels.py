@@ -1,7 +1,7 @@
 """Defines one side of a channel, such as `(position[i] = p) <-> (item[p] = i)`, from the other.
 
-Where each indicator `y == v` is a Boolean that something else defines too, y is the value whose Boolean is true, and
-exactly one must be. `columns` then reads those rows as an `AllDifferent` on the side that stays free.
+If each Boolean b[v] = (y == v) has a second definition, then y becomes the sum of v * b[v], and the b[v] add up to 1.
+`columns` later turns those sums into an `AllDifferent` on the side that stays free.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
-"""Opens the ANDs and ORs that only one clause uses, where that takes no more than a short clause for each part.
+"""Replaces an AND or an OR that only one clause uses by a short clause for each of its parts.
 
 `g -> (a and b)` becomes `g -> a` and `g -> b`, and `(c and a) or (not c and b)` becomes `c -> a` and `not c -> b`.
-That saves the connective's bit, counts each broken part, and shows `case_splits` the equalities.
+That saves the bit of the AND or OR, penalises each broken part separately, and lets `case_splits` see the equalities.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from mzn_qubo.presolve.reduce.unused import retire
 from mzn_qubo.program import Domain, Linear, Var
 
 PARTS = 16
-"""ANDs of conditions on single variables are cheaper left shut, unless there is just one, of this size at most."""
+"""If no part compares two variables, a clause is opened only when it has a single AND, of at most so many parts."""
 
 Clause = list[Literal]
 
@@ -40,7 +40,7 @@ class _Opener:
         self.space, self.dag, self.reified = space, orient(space), comparisons(space)
         connectives = [v for v, f in self.reified.items() if f.operator == "<=" and space.boolean(f.variables[0])]
         mentions = space.mentions() if connectives else {}
-        self.choices: list[list[tuple[Var, Domain]]] = []  # Each a selector's sets of values, one of which it is in.
+        self.choices: list[list[tuple[Var, Domain]]] = []  # Each is a list of (x, values): x is in one of the sets.
         self.private = {variable for variable in connectives if mentions[variable] == 2}
 
     def disjuncts(self, variable: Var, truth: bool) -> Clause | None:

@@ -1,7 +1,7 @@
 """Defines the digits of a number that is known otherwise, as in n = 100a + 10b + c, and the q of n = 7q + r.
 
-Left free, they would have to hit one value in thousands again after each change to the number. As quotients they
-follow it. That costs bits, so it is done only where they have many values between them.
+Free digits would have to be guessed again after each change to n. Defined as a = n div 100 and so on, they follow it.
+Quotients cost bits, so this is done only where the digits have many combinations of values.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Dag, Workspace
 from mzn_qubo.program import Definition, Linear, Quotient, Sum, Var
 
-NEEDLE = 200
+COMBINATIONS = 200
 """The fewest combinations of values that are worth defining."""
 
 WIDEST = 64
@@ -55,7 +55,7 @@ def define_digits(space: Workspace) -> None:
 
 
 def _equalities(space: Workspace, dag: Dag) -> Iterator[tuple[int, Linear, Definition | None]]:
-    """Those that define nothing, and those that define a variable for which there is a rival definition."""
+    """The equalities that define nothing, and those whose target has a second definition, the *rival*."""
     seen: set[Var] = set()
     for slot, relation in space.constraints(dag):
         if type(relation) is Linear and relation.operator == "==":
@@ -71,7 +71,7 @@ def _reach(space: Workspace, terms: Sequence[tuple[int, Var]]) -> int:
 
 
 def _chain(space: Workspace, terms: Digits) -> Digits:
-    """From the first term on, with no gap so wide that most numbers would have no digits."""
+    """The digits that start at the first term. Each coefficient is just above what the lower digits can add up to."""
     digits = terms[:1]
     for coefficient, variable in terms[1:]:
         ratio, rest = divmod(coefficient, digits[-1][0])
@@ -82,9 +82,9 @@ def _chain(space: Workspace, terms: Digits) -> Digits:
 
 
 def _worth_defining(space: Workspace, equality: Linear, digits: Digits) -> bool:
-    """The digits must be able to take up what the other terms do."""
+    """The digits must have many combinations, and span at least a third of the range of the whole equation."""
     values = math.prod(space.domains[variable].size for _, variable in digits)
-    return values >= NEEDLE and 3 * _reach(space, digits) >= _reach(space, list(equality.terms()))
+    return values >= COMBINATIONS and 3 * _reach(space, digits) >= _reach(space, list(equality.terms()))
 
 
 def _define(space: Workspace, slot: int, equality: Linear, digits: Digits) -> None:

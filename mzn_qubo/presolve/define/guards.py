@@ -1,4 +1,4 @@
-"""Reads a Boolean as a condition on the small variable behind it."""
+"""Reads a Boolean such as b = (x <= 2) as a condition on its *selector* x: b is true when x is in {0, 1, 2}."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ def comparisons(space: Workspace) -> dict[Var, Compare]:
 
 
 def selection(space: Workspace, reified: Mapping[Var, Compare], guard: Var, truth: bool) -> tuple[Var, Domain]:
-    """The variable behind a guard, which may be itself, and its values at which the guard has this truth."""
+    """A guard's selector, and the values at which the guard has this truth. A plain Boolean is its own selector."""
     comparison = reified.get(guard)
     if comparison is not None and len(comparison.variables) == 1:
         (selector,), (sign,) = comparison.variables, comparison.coefficients

@@ -20,7 +20,7 @@ Spelling = frozenset[tuple[int, Var | Domain]]
 
 
 class Search(NamedTuple):
-    """An `Element` with a fixed target."""
+    """`items[index] = value`, where the value is a constant."""
 
     slot: int
     value: int
@@ -38,7 +38,7 @@ def searches(space: Workspace) -> list[Search]:
 def join_inverses(space: Workspace) -> None:
     """`g[f[i]] = i` for every i makes one side a permutation that defines the other.
 
-    This runs before the first propagation, which would trim each copy of g differently.
+    This runs before the first propagation, which would drop different items from g in each of those constraints.
     """
     families: defaultdict[tuple[tuple[Var, ...], int], list[tuple[int, int, Var]]] = defaultdict(list)
     for slot, value, element in searches(space):
@@ -88,7 +88,7 @@ def _invert(space: Workspace, free: Side, derived: Side, origin: Origin) -> None
 
 
 def _move_constraints(space: Workspace, inverses: Iterable[tuple[Side, Side]]) -> None:
-    """The inverse of a permutation is one too, and so is that of a circuit. Say it of the free side only."""
+    """Move an `AllDifferent` or a `Circuit` from the defined side to the free one: each holds of both or neither."""
     groups = {tuple(sorted(distinct.variables)): slot for slot, distinct in space.all(AllDifferent)}
     circuits = {_spelling(space, dict(enumerate(c.variables, c.first))): slot for slot, c in space.all(Circuit)}
     for free, derived in inverses:
@@ -102,7 +102,7 @@ def _move_constraints(space: Workspace, inverses: Iterable[tuple[Side, Side]]) -
 
 
 def _position(space: Workspace, items: Iterable[tuple[int, Var]], value: int, origin: Origin) -> tuple[Sum, Linear]:
-    """Where a value is, provided that it is in exactly one place; and that proviso."""
+    """The sum of place * (item == value), which is the value's position; and the constraint that it has just one."""
     places, flags = [], []
     for place, item in items:
         if value in space.domains[item]:
@@ -114,7 +114,7 @@ def _position(space: Workspace, items: Iterable[tuple[int, Var]], value: int, or
 
 
 def define_positions(space: Workspace) -> None:
-    """Where the items all differ, only one index can find the constant."""
+    """If the items all differ, `items[index] = 7` has only one index, which is defined as the position of 7."""
     found = searches(space)
     if not found:
         return

@@ -1,7 +1,7 @@
 """Defines an array that the model fills through indices, as in `slot[position[i]] = i`, from those indices.
 
-Each item is the constant of whichever index points at it, and no two different constants may meet there. An item that
-no index points at takes a new free variable's value, so this is not done where solutions are counted.
+slot[p] becomes the i for which position[i] = p, and two different i may not share a p. A slot that no index points at
+takes the value of a new free variable. That would repeat solutions, so the pass is off when they are counted.
 """
 
 from __future__ import annotations
@@ -39,7 +39,7 @@ def define_by_writes(space: Workspace) -> None:
     dependencies = Dependencies(functions)
     for array, family in families.items():
         indices = {search.element.index for search in family}
-        # With few indices, the array is the model's decision, and they only find things in it.
+        # Few indices into a long array only look things up in it, so that array is left free.
         dense = 3 <= len(family) <= LARGEST and len(array) <= 2 * len(family)
         if dense and all(dependencies.admit(item, indices) for item in sorted(array)):
             _define(space, family)

@@ -1,7 +1,7 @@
-"""Adds `AllDifferent` for each clique of != that makes up much of its members' disequalities.
+"""Adds an `AllDifferent` for variables that are pairwise !=, and `diagonals` then removes the pairs.
 
-`diagonals` then removes the pairs that it covers. A clique that is only a corner of a graph, as in colouring, is left
-alone: it would tie a sampler to swaps among a few variables.
+The clique must account for a good share of its members' != constraints. A small clique in a large graph, as in
+colouring, is left alone: it would restrict a sampler to swaps among a few variables.
 """
 
 from __future__ import annotations

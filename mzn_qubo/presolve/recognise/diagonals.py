@@ -1,4 +1,4 @@
-"""Uses the knowledge that two variables differ: what a relation says of their being equal no longer matters."""
+"""Simplifies relations on two variables that must differ: x != y goes, and so does the diagonal of table[x, y]."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ def clear_diagonals(space: Workspace) -> None:
 
 
 def _cleared(table: Table, violations: bool) -> Table:
-    """No violation on the diagonal; or no value there that the rest of the table lacks."""
+    """A `Forbid`'s diagonal becomes 0. A `Lookup`'s gets values from elsewhere in the table, to narrow its range."""
     diagonal = table.diagonal()
     if violations:
         return Table.of(table.axes, np.where(diagonal, 0, table.cells))

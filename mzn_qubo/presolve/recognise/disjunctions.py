@@ -16,7 +16,7 @@ EXACTLY_ONE: dict[tuple[tuple[int, ...], int], list[tuple[bool, bool]]] = {
 
 
 def join_big_m_pairs(space: Workspace) -> None:
-    """A Boolean in just two inequalities, one that it tightens and one that it loosens, chooses between them."""
+    """`s + 3 <= t + M * b` and `t + 4 <= s + M * (1 - b)`, with b used nowhere else, say that one of two holds."""
     rows: dict[Var, list[tuple[int, Linear]]] = {}
     twice = {variable for variable, count in space.mentions().items() if count == 2 and space.boolean(variable)}
     for slot, row in space.all(Linear) if twice else ():
@@ -70,7 +70,7 @@ def _wide(space: Workspace, comparison: Compare) -> bool:
 
 
 def _either(row: Linear, reified: dict[Var, Compare]) -> list[tuple[Var, bool]] | None:
-    """Exactly one of two is the same as at least one, if they cannot both hold."""
+    """`a xor b` is the clause `a or b`, if a and b cannot both hold."""
     if row.operator != "==" or len(row.variables) != 2 or not all(variable in reified for variable in row.variables):
         return None
     for truths in EXACTLY_ONE.get((row.coefficients, row.constant), []):

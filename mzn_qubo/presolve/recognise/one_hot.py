@@ -29,7 +29,7 @@ def gather_one_hots(space: Workspace) -> None:
 
 
 def _disjoint(space: Workspace, rows: Rows) -> Rows:
-    """Greedily in the model's order, which tends to keep to one family of constraints."""
+    """Rows that share no variable. Taking them in the model's order tends to give all the rows of one matrix."""
     chosen, taken = {}, {*orient(space), *space.program.encodings}
     for slot, row in rows.items():
         if len(row.variables) >= 3 and taken.isdisjoint(row.variables) and space.origins[slot].weight is None:
@@ -39,7 +39,7 @@ def _disjoint(space: Workspace, rows: Rows) -> Rows:
 
 
 def _aligned(groups: Rows, crossing: Sequence[Linear]) -> dict[Var, int] | None:
-    """A value for each Boolean, shared along the crossing rows, if they leave a few values and no clash in a group."""
+    """Number the columns that the crossing rows form, and give each Boolean its column's. None if that is no matrix."""
     members = {variable for group in groups.values() for variable in group.variables}
     alone = (frozenset([variable]) for variable in members)
     shared = (frozenset(members.intersection(row.variables)) for row in crossing)

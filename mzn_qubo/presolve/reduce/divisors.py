@@ -36,7 +36,7 @@ def _by_constant(space: Workspace, function: Function) -> bool:
 def _divide(
     space: Workspace, slot: int, target: Var, total: Sum, divisor: int, natural: bool, functions: dict[Var, Function]
 ) -> None:
-    """Each term is its remainder and a multiple of the divisor. `natural` says that the sum is never negative."""
+    """Write each term as divisor * q + r, with a constant r. `natural` says that the sum is never negative."""
     residues: dict[Var, int] = {}
     for coefficient, variable in total.terms():
         if coefficient % divisor:

@@ -1,7 +1,7 @@
-"""Moves a free variable as far as it can go in a direction that never does harm. This loses solutions, but no optimum.
+"""Dual fixing: moves a free variable as far as it can go in a direction that cannot worsen the objective.
 
-With nothing in the way, the variable is fixed. If only inequalities are in the way, as in `makespan >= each end` or
-`used >= each x`, it is defined as the tightest of them.
+If no constraint stops it, it is fixed at its bound. If only inequalities do, as in `makespan >= each end`, it is
+defined as the tightest of them: makespan = max(ends). This loses solutions, but keeps a best one.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ Rows = list[tuple[int, Linear]]
 
 
 def push_variables(space: Workspace) -> None:
-    """Each round can free the next: a cost is the maximum of its terms, and then a term of its own."""
+    """One round can enable another: once `cost >= each term` defines the cost, the terms can be pushed down too."""
     for _ in range(0 if space.keep_all else ROUNDS if space.size < 50_000 else 1):
         if not _push(space):
             return
@@ -106,6 +106,7 @@ class _Harms:
 
 
 def _cut(space: Workspace, target: Var, function: Function) -> int:
+    """The directions in which the function can leave its target's domain."""
     values, domain = function.image(space), space.domains[target]
     if not values.within(domain.low, domain.high) <= domain:
         return BOTH
@@ -126,7 +127,7 @@ def _in_the_way(space: Workspace, variable: Var, way: int) -> Iterator[Linear]:
 
 
 def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
-    """Where the objective pushes a variable. One that is not a decision goes wherever it has a limit to follow."""
+    """The direction to push in, or 0: that which improves the objective, or for an auxiliary one that is harmless."""
     program = space.program
     if harms.objective[variable]:
         return MIRROR[harms.objective[variable]]
@@ -139,6 +140,7 @@ def _way(space: Workspace, dag: Dag, harms: _Harms, variable: Var) -> int:
         return ways[-1] if auxiliary else 0
 
     def switched(row: Linear) -> bool:
+        """Whether the row is `b -> condition`, so that the Boolean b can simply be the condition's truth."""
         if len(row.variables) > 16:
             return False
         others = [other for other in row.variables if other != variable]
@@ -161,10 +163,10 @@ def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
     dependencies = Dependencies(space.functions(dag))
 
     def rank(variable: Var) -> tuple[bool, bool]:
-        """Least for what looks most like a row's own slack."""
+        """Lowest for the variable that looks most like the row's slack: an auxiliary integer in no other row."""
         return not space.auxiliary(variable), len(rows[variable]) > 1 or space.boolean(variable)
 
-    # Variables that compete for a row on equal terms, as in covering or packing, are the model's real decisions.
+    # A row defines its one best-ranked variable. With a tie, as in covering or packing, they are all real decisions.
     owners = {}
     for slot, variables in rivals.items():
         first, *others = sorted(variables, key=rank)

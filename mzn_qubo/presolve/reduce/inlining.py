@@ -1,6 +1,6 @@
-"""Writes sums out in the linear forms that use them, and nested maxima in their parents.
+"""Substitutes sums into the linear forms that use them, and turns max(a, max(b, c)) into max(a, b, c).
 
-The objective takes every sum. Another form takes those that are short, and those that then have no other use.
+Every sum is substituted into the objective. Elsewhere, only a short sum is, or one that has no other use.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ def inline(space: Workspace) -> None:
     def private(target: Var) -> bool:
         return mentions[target] == 2 and functions[target].image(space) <= space.domains[target]
 
-    # Short sums are flattened inputs first, and private ones users first, so that a chain of either takes linear time.
+    # For linear time on a chain, short sums are expanded from the inputs up, and used-once sums from the top down.
     sums: dict[Var, Sum] = {}
     shared: dict[Var, Sum] = {}
     for target, function in functions.items():
@@ -61,7 +61,7 @@ def inline(space: Workspace) -> None:
                 _update(space, slot, Definition(target, _flattened(function, nested, absorbed)))
         elif isinstance(function, Sum | Compare) and not sums.keys().isdisjoint(function.variables):
             _update(space, slot, _inlined(space, Definition(target, function), sums, absorbed))
-    space.dag = dag  # Each definition has only traded inputs for earlier ones.
+    space.dag = dag  # Still valid: each definition's new inputs come earlier than its old ones.
 
 
 def _update(space: Workspace, slot: int, relation: Relation) -> None:

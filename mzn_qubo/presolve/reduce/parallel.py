@@ -1,4 +1,4 @@
-"""Compares the linear relations on one sum: the tightest bounds stay, meet in an equality, or settle a `Compare`."""
+"""Merges constraints on the same sum: of x + y <= 3 and x + y <= 5 the first stays, and it makes x + y <= 4 true."""
 
 from __future__ import annotations
 

@@ -1,6 +1,7 @@
-"""Tries each value of a small free variable, and keeps what propagation refutes or finds in every case.
+"""Tries each value of a small free variable, and propagates. A value that fails is removed.
 
-Only free variables are narrowed. A fact about a defined one would become a redundant constraint.
+So is any value of another free variable that every try rules out. Defined variables are not narrowed: that would only
+add a redundant constraint.
 """
 
 from __future__ import annotations
@@ -17,7 +18,7 @@ WORK = 60_000
 """The budget of the whole pass. One probe may use a tenth."""
 
 PATIENCE = 24
-"""How many variables in a row may teach nothing."""
+"""The pass stops once so many variables in a row have removed no value."""
 
 
 def probe(space: Workspace) -> None:

@@ -100,7 +100,7 @@ def register(space: Workspace) -> None:
 
 
 def _register(space: Workspace, slot: int, relation: Relation) -> bool:
-    """Say whether a relation is new. If not, fold it into the one that says the same."""
+    """Whether a relation is new. A duplicate is merged into the earlier one."""
     key = _key(space, slot, relation)
     if type(key) is Compare and (holder := space.holders.get(key.negated())) is not None:
         twin = space.relations[holder]

@@ -1,7 +1,8 @@
-"""Widens each defined variable to the values of its function, wherever the rest of the program implies the cut.
+"""Widens the domain of each defined variable to all its function's values, unless that would lose a constraint.
 
-A cut is a constraint, and costs a register or slack. Propagation makes many that only restate others. To find them,
-all cuts are lifted and propagated afresh; those that do not come back are restored, users before inputs.
+If z = x + y can reach 20 and z's domain ends at 15, that *cut* is a constraint, and costs bits. Propagation makes many
+cuts that other constraints imply. To find them, all cuts are lifted and propagation is run again. Those that do not
+come back by themselves are restored, starting from the last definition.
 """
 
 from __future__ import annotations
@@ -14,7 +15,7 @@ HARMLESS = 1 << 24
 """A domain may always grow to this magnitude. Far past it, growth could make its users overflow."""
 
 SCAN = 30_000
-"""Propagation starts by scanning every slot. For each so many of them, it waits for one more cut to be restored."""
+"""Each propagation scans all the relations, so it runs only after every 1 + relations // SCAN restored cuts."""
 
 
 def relax(space: Workspace) -> None:

@@ -1,4 +1,4 @@
-"""Moves the definitions that nothing uses to the substitutions. A cut in the target's domain stays, as a constraint."""
+"""Removes definitions that nothing uses, to be computed at decoding. An unused z = x + y in 0..5 leaves x + y <= 5."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ def remove_unused(space: Workspace) -> None:
 
 
 def retire(space: Workspace, slot: int, target: Var, left: list[Relation]) -> None:
+    """Leave a definition to decoding, and put some constraints in its place."""
     space.substitute(Definition(target, space.function(slot)))
     space.remove(slot)
     for relation in left:

@@ -28,8 +28,8 @@ CELLS = 24_000_000
 class Chain(NamedTuple):
     bases: tuple[Var, ...]  # Ascending.
     depth: int = 0  # 1 if the inputs are the bases themselves.
-    straight: bool = True  # Whether all the definitions on the way are sums.
-    tangled: bool = False  # Whether one that is not a sum depends on both bases.
+    linear: bool = True  # Whether all the definitions on the way are sums.
+    coupled: bool = False  # Whether one that is not a sum depends on both bases.
     source: int = 0  # The cells of the largest table on the way.
 
 
@@ -49,7 +49,7 @@ class Chains:
                 self.chains[target] = chain
 
     def beneath(self, variables: Sequence[Var], source: int = 0) -> Chain | None:
-        """What leads to some inputs: from as far down as a table could reach, or else from the inputs themselves."""
+        """The one or two *bases* that determine these variables: the furthest back that fit a table, if any."""
         domains, chains = self.space.domains, self.chains
         if chains.keys().isdisjoint(variables):
             if len(variables) == 2:
@@ -61,19 +61,19 @@ class Chains:
             elif len(variables) == 1 and 1 < domains[variables[0]].size <= SMALL:
                 return Chain((variables[0],), 1, True, False, source)
         bases: set[Var] = set()
-        depth, straight, tangled, largest = 0, True, False, source
+        depth, linear, coupled, largest = 0, True, False, source
         for variable in variables:
             if (chain := chains.get(variable)) is not None:
                 bases.update(chain.bases)
                 depth, largest = max(depth, chain.depth), max(largest, chain.source)
-                straight, tangled = straight and chain.straight, tangled or chain.tangled
+                linear, coupled = linear and chain.linear, coupled or chain.coupled
             elif domains[variable].size > 1:
                 bases.add(variable)
             if len(bases) > 2:
                 break
         else:
             if self._fits(bases, largest):
-                return Chain(tuple(sorted(bases)), depth + 1, straight, tangled, largest)
+                return Chain(tuple(sorted(bases)), depth + 1, linear, coupled, largest)
         if depth and len(variables) <= SMALL:
             bases = {variable for variable in variables if domains[variable].size > 1}
             if len(bases) <= 2 and self._fits(bases, source):

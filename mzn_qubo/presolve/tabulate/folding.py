@@ -94,11 +94,11 @@ def _as_forbid(chains: Chains, relation: Relation) -> Forbid | None:
 def _better_as_forbid(chains: Chains, relation: Relation, chain: Chain) -> bool:
     if isinstance(relation, Forbid):
         return chain.depth > 1
-    if len(chain.bases) == 1 or chain.tangled:
+    if len(chain.bases) == 1 or chain.coupled:
         return True
-    if isinstance(relation, Linear | AnyOf) and chain.straight:
+    if isinstance(relation, Linear | AnyOf) and chain.linear:
         return chains.cells(chain) <= TINY or (isinstance(relation, Linear) and relation.operator == "!=")
-    return chain.straight or chains.cells(chain) <= SPARSE
+    return chain.linear or chains.cells(chain) <= SPARSE
 
 
 def _better_as_lookup(chains: Chains, function: Function, chain: Chain, only_scored: bool) -> bool:
@@ -108,7 +108,7 @@ def _better_as_lookup(chains: Chains, function: Function, chain: Chain, only_sco
     if only_scored and type(function) is not Product:
         return True
     inputs = [chains.chains[v] for v in function.variables if v in chains.chains and v not in chain.bases]
-    if isinstance(function, Product) and all(one.straight for one in inputs) and chains.cells(chain) > TINY:
+    if isinstance(function, Product) and all(one.linear for one in inputs) and chains.cells(chain) > TINY:
         return False
     if only_scored:
         return True

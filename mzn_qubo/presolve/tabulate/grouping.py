@@ -20,36 +20,36 @@ Form = TypeVar("Form", bound=Sum | Linear | Compare)
 
 def group_terms(space: Workspace) -> None:
     chains = chains_of(space)
-    curved = {target for target, chain in chains.chains.items() if not chain.straight}
-    if not curved:
+    nonlinear = {target for target, chain in chains.chains.items() if not chain.linear}
+    if not nonlinear:
         return
     for slot, relation in list(enumerate(space.relations)):
         origin = space.origins[slot]
         if type(relation) is Linear:
-            if (row := _grouped(chains, curved, relation, origin, 1)) is not None:
+            if (row := _grouped(chains, nonlinear, relation, origin, 1)) is not None:
                 space.replace(slot, row)
         elif type(relation) is Definition:
             function = relation.function
             # A comparison of one or two variables is left to folding, which tabulates all of it.
-            if type(function) is Sum or (type(function) is Compare and relation.target not in curved):
-                total = _grouped(chains, curved, function, origin, 1)
+            if type(function) is Sum or (type(function) is Compare and relation.target not in nonlinear):
+                total = _grouped(chains, nonlinear, function, origin, 1)
                 if total is not None:
                     space.replace(slot, Definition(relation.target, total))
     if space.objective is not None:
-        space.objective = _grouped(chains, curved, space.objective, Origin("objective"), 2) or space.objective
+        space.objective = _grouped(chains, nonlinear, space.objective, Origin("objective"), 2) or space.objective
 
 
-def _grouped(chains: Chains, curved: set[Var], form: Form, origin: Origin, arity: int) -> Form | None:
-    if curved.isdisjoint(form.variables):
+def _grouped(chains: Chains, nonlinear: set[Var], form: Form, origin: Origin, arity: int) -> Form | None:
+    if nonlinear.isdisjoint(form.variables):
         return None
     groups: defaultdict[tuple[Var, ...], list[tuple[int, Var]]] = defaultdict(list)
     for coefficient, variable in form.terms():
-        groups[chains.chains[variable].bases if variable in curved else (variable,)].append((coefficient, variable))
+        groups[chains.chains[variable].bases if variable in nonlinear else (variable,)].append((coefficient, variable))
     if len(groups) == len(form.variables):
         return None
     terms = []
     for bases, members in groups.items():
-        # Two tables on a pair, as in an asymmetric assignment problem, are shared by all pairs. Their sum is not.
+        # a * d[x, y] + b * d[y, x] stays as two terms: all pairs share d, but each sum would be a table of its own.
         wanted = len(bases) <= arity and len(members) > len(bases)
         table = chains.tabulate(Sum.collect(chains.space, members), bases) if wanted else None
         if table is None:

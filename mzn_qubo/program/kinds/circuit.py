@@ -33,7 +33,7 @@ class Circuit(Relation):
         return None if all(store.domains[variable].fixed for variable in variables) else self
 
     def narrow(self, store: Store) -> None:
-        """Only detects failure: a hole in a successor's domain would cost a second variable in the normal form."""
+        """Only detects failure. It removes no value: in the normal form, a successor can take every other node."""
         domains, size = store.domains, len(self.variables)
         arcs = {node: domains[v].low for node, v in enumerate(self.variables, self.first) if domains[v].fixed}
         if len(set(arcs.values())) < len(arcs) or store.values_of(self.variables).size < size:

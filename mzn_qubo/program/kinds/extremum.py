@@ -28,7 +28,7 @@ class Extremum(Function):
         return ((variable, UP) for variable in self.variables)
 
     def constant_total(self, store: Store) -> int | None:
-        """c, if this is over two variables whose definitions give x + y = c. Then max(x, y) >= c / 2."""
+        """The constant x + y, if the two variables' definitions give one. For max(x, -x) it is 0, so that is >= 0."""
         if len(self.variables) == 2:
             for ours, theirs in product(*(_sums_equal_to(store, variable) for variable in self.variables)):
                 if ours.variables == theirs.variables and ours.coefficients == opposite(theirs.coefficients):

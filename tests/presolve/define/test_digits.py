@@ -33,7 +33,7 @@ def test_a_wide_multiplier_becomes_a_quotient():
 
 
 def test_digits_give_way_to_a_second_definition_of_their_number(monkeypatch):
-    monkeypatch.setattr(digits, "NEEDLE", 1)
+    monkeypatch.setattr(digits, "COMBINATIONS", 1)
     program = Program()
     a, b, high, low, number = (program.variable(Domain.between(0, top)) for top in (4, 4, 3, 3, 15))
     program.define(number, Sum((4, 1), (high, low)))
@@ -48,7 +48,7 @@ def test_few_values_are_left_to_the_search():
 
 @pytest.mark.parametrize("seed", range(30))
 def test_no_solution_is_lost_or_gained(seed, monkeypatch):
-    monkeypatch.setattr(digits, "NEEDLE", 1)
+    monkeypatch.setattr(digits, "COMBINATIONS", 1)
     rng = random.Random(seed)
     base, unit, low = rng.choice([3, 4, 5]), rng.choice([1, -1, 2, -3]), rng.randint(-2, 1)
     domains = [rng.sample(range(low, low + 4), rng.choice([3, 4])) for _ in range(rng.randint(1, 2))]
