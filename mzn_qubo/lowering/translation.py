@@ -105,6 +105,7 @@ class _Translation:
         from mzn_qubo.lowering import floats
 
         model, builder = self.model, self.builder
+        floats.note_doubts(builder, model)
         steps = floats.definition_order(model)
         for step in steps:
             self.subject, builder.program.origin = step.variable, DECLARATION

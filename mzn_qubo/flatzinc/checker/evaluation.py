@@ -18,6 +18,7 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.flatzinc.builder import kind_of, kinds_of
 from mzn_qubo.flatzinc.checker import floats, sets
 from mzn_qubo.flatzinc.checker.registry import RULES, Constants, Rule, Test, rule_for
+from mzn_qubo.flatzinc.exclusions import exclusions
 from mzn_qubo.flatzinc.literals import abridged
 from mzn_qubo.flatzinc.model import Constraint, Expression, Model, Value, Variable
 from mzn_qubo.flatzinc.output import spell
@@ -104,6 +105,7 @@ class _Evaluator:
                 self.domains += self._compared(_IN_DOMAIN[kind], of_kind, "domain")
             self.assigned += self._compared(_SAME.get(kind, lambda x, y: x == y), of_kind, "value")
         del self._slots, self._kinds
+        self.excluded = [(x.index, each.value) for x, listed in exclusions(model).items() for each in listed]
 
     def broken(self, assignment: Sequence[Value]) -> list[str]:
         variables = self.model.variables
@@ -131,6 +133,7 @@ class _Evaluator:
                 f"{stated(i)} is outside its domain {abridged(spell(variables[i].domain))}"
                 for i in failures(self.domains)
             ),
+            *(f"{stated(i)} is excluded from its domain" for i, v in self.excluded if not floats.differs(values[i], v)),
             *(f"{stated(i)} is not the value that it is declared with" for i in failures(self.assigned)),
             *(describe(self.model, self.model.constraints[place]) for place in self._violated(values)),
         ]

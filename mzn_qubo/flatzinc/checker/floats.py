@@ -1,4 +1,4 @@
-"""FlatZinc's float builtins, and the one tolerance that the checker has."""
+"""FlatZinc's float builtins, and the only tolerances that the checker has."""
 
 from __future__ import annotations
 
@@ -12,33 +12,43 @@ from mzn_qubo.flatzinc.model import FloatSet, IntSet
 FLOAT_TOLERANCE = 1e-8
 """How far `=`, `<=` and a domain may miss, as a share of the largest term, or absolutely where all are below 1.
 
-It is there for float64's rounding alone. `<` and `!=` have none, so equal values never pass for
-different. A reified comparison that is false must have a negation that passes by the same rules.
+It is there for float64's rounding alone. A reified comparison that is false must have a negation that passes.
 """
 
-# Each takes the excess of the left side over the right, and the tolerance at their scale.
-_COMPARISONS: dict[str, Callable[[float, float], bool]] = {
-    "eq": lambda excess, slack: abs(excess) <= slack,
-    "le": lambda excess, slack: excess <= slack,
-    "ge": lambda excess, slack: excess >= -slack,
-    "ne": lambda excess, slack: abs(excess) > 0,
-    "lt": lambda excess, slack: excess < 0,
-    "gt": lambda excess, slack: excess > 0,
+STRICT_MARGIN = 1e-13
+"""How far the sides of `<` and `!=` must differ, as a share of the largest term: 3 * 0.1 is not other than 0.3."""
+
+# Each takes the excess of the left side over the right, then the tolerance and the margin at their scale.
+_COMPARISONS: dict[str, Callable[[float, float, float], bool]] = {
+    "eq": lambda excess, slack, margin: abs(excess) <= slack,
+    "le": lambda excess, slack, margin: excess <= slack,
+    "ge": lambda excess, slack, margin: excess >= -slack,
+    "ne": lambda excess, slack, margin: abs(excess) > margin,
+    "lt": lambda excess, slack, margin: excess < -margin,
+    "gt": lambda excess, slack, margin: excess > margin,
 }
 _NEGATIONS = {"eq": "ne", "ne": "eq", "le": "gt", "gt": "le", "lt": "ge", "ge": "lt"}
 
 
 def _compare(name: str, terms: Sequence[float]) -> bool:
     """The sum of the terms, against zero."""
-    largest = max(1.0, *map(abs, terms))
+    largest = max(map(abs, terms))
+    if largest == math.inf:
+        largest = 0.0
+    # Whole numbers have no rounding, so a difference of 1 always counts.
+    margin = min(STRICT_MARGIN * largest, 0.5)
     try:
-        return _COMPARISONS[name](math.fsum(terms), FLOAT_TOLERANCE * largest if largest < math.inf else 0.0)
+        return _COMPARISONS[name](math.fsum(terms), FLOAT_TOLERANCE * max(1.0, largest), margin)
     except (OverflowError, ValueError):
         return False
 
 
 def close(x: float, y: float) -> bool:
     return x == y or _compare("eq", (x, -y))
+
+
+def differs(x: float, y: float) -> bool:
+    return _compare("ne", (x, -y))
 
 
 def _pair(name: str) -> Test:
@@ -112,7 +122,7 @@ def within(x: float, members: FloatSet | IntSet) -> bool:
 
 
 def _outside(x: float, members: FloatSet | IntSet) -> bool:
-    return not any(low <= x <= high for low, high in _intervals(members))
+    return all(_compare("lt", (x, -low)) or _compare("gt", (x, -high)) for low, high in _intervals(members))
 
 
 def _paired(ends: Sequence[float]) -> FloatSet:

@@ -25,14 +25,12 @@ def linear(order: str, builder: Builder, coefficients: Sequence[Fraction], xs: S
     terms, error = [], 0.0
     for a, x in zip(coefficients, xs, strict=True):
         if builder.domains[x.variable].fixed:
-            known = a * x.scale * builder.domains[x.variable].low
-            c -= known
-            # A constant that is no simple number carries a float64's own rounding.
-            error += abs(a) * x.error + (1e-15 * abs(known) if known.denominator > reals.PRECISION else 0)
+            c -= a * x.scale * builder.domains[x.variable].low
+            error += abs(a) * x.error
         else:
             terms.append((a, x))
     scaled = reals.at_one_scale(builder, terms)
-    low, high = reals.steps_between(c, c, scaled.unit, error + sum(scaled.errors))
+    low, high = reals.steps_equal_to(builder, c, scaled.unit, error + sum(scaled.errors))
     if order in ("le", "lt"):
         return builder.linear(scaled.terms, "<=", high if order == "le" else low - 1)
     terms_of, value = scaled.terms, low
@@ -69,7 +67,7 @@ def _intervals(builder: Builder, argument: Expression) -> Sequence[tuple[float, 
 
 @condition("float_set_in", VAR_FLOAT, Parameter("set of float", _intervals))
 def in_intervals(builder: Builder, x: Real, intervals: Sequence[tuple[float, float]]) -> Linear:
-    return contains(builder, x.variable, reals.values_within(x, intervals))
+    return contains(builder, x.variable, reals.values_within(builder, x, intervals))
 
 
 @condition("float_in", VAR_FLOAT, BOUND, BOUND)

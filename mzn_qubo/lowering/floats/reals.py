@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple
 
+from mzn_qubo.flatzinc.decimals import is_typed, meant
 from mzn_qubo.flatzinc.model import Expression, Variable
 from mzn_qubo.lowering.core.arguments import Mismatch, Parameter, array_of
 from mzn_qubo.lowering.core.builder import Builder, Real, Unsupported
@@ -22,6 +22,7 @@ PRECISION = 2**28
 
 WIDEST = 2**60
 ROUNDED = "floats with no small common scale are rounded to about 9 digits"
+LONG_NUMBER = "a number that is no short decimal or fraction"
 
 
 class Scaled(NamedTuple):
@@ -32,18 +33,11 @@ class Scaled(NamedTuple):
     errors: list[float]
 
 
-@lru_cache(maxsize=65536)
 def rational(number: float) -> Fraction:
     """The short decimal or simple fraction that a float was meant to be, or else its exact value."""
     if not math.isfinite(number):
         raise Unsupported("has an infinite constant.")
-    if number == int(number):
-        return Fraction(int(number))
-    short = f"{number:.11e}"
-    if math.isclose(float(short), number, rel_tol=1e-14):
-        return Fraction(short)
-    simple = Fraction(number).limit_denominator(100_000)
-    return simple if math.isclose(simple, number, rel_tol=1e-14) else Fraction(number)
+    return meant(number) or Fraction(number)
 
 
 def common_unit(numbers: Sequence[Fraction]) -> Fraction:
@@ -118,21 +112,54 @@ def _keep_to_sums(builder: Builder, total: Var, terms: Sequence[tuple[int, Var]]
         builder.restrict(total, Domain.of(sums))
 
 
-def steps_between(low: Fraction | float, high: Fraction | float, unit: Fraction, error: float) -> tuple[int, int]:
-    """The multiples of a unit that lie in an interval, as far as the error and a bound's own rounding can tell."""
-
-    def last(bound: Fraction | float) -> int:
-        if not -INFINITY * unit < bound < INFINITY * unit:
-            return INFINITY if bound > 0 else -INFINITY
-        steps = Fraction(bound) / unit
-        return math.floor(steps + Fraction(error) / unit + min(abs(steps) / 10**12, Fraction(1, 4)))
-
-    return -last(-low), last(high)
+def last_step(bound: Fraction, unit: Fraction) -> int:
+    """The greatest k with k * unit <= bound."""
+    return max(-INFINITY, min(bound // unit, INFINITY))
 
 
-def values_within(x: Real, intervals: Iterable[tuple[float, float]]) -> Domain:
-    exact = ([bound if math.isinf(bound) else rational(bound) for bound in interval] for interval in intervals)
-    return Domain.joining(steps_between(low, high, x.scale, x.error) for low, high in exact)
+def steps_equal_to(builder: Builder, value: Fraction, unit: Fraction, error: float) -> tuple[int, int]:
+    """The first and last multiples of a unit that count as equal to a value. If none does, last = first - 1."""
+    slack = Fraction(error)
+    if is_rounded(builder) and not all(meant(float(number)) == number for number in (value, unit)):
+        slack += min(max(unit, abs(value)) / 10**9, unit / 4)
+    return -last_step(slack - value, unit), last_step(value + slack, unit)
+
+
+def is_rounded(builder: Builder) -> bool:
+    return any(note.startswith((ROUNDED, LONG_NUMBER)) for note in builder.program.approximations)
+
+
+def doubt(builder: Builder, number: float) -> None:
+    """Forgo proofs, as a number may be the rounding of another. The first such number is named."""
+    if not any(note.startswith(LONG_NUMBER) for note in builder.program.approximations):
+        builder.approximate(f"{LONG_NUMBER}, such as {number!r}, may have been rounded")
+
+
+def values_within(builder: Builder, x: Real, intervals: Iterable[tuple[float, float]]) -> Domain:
+    return Domain.joining(
+        (-_last_within(builder, x, -low, -1), _last_within(builder, x, high, 1)) for low, high in intervals
+    )
+
+
+def _last_within(builder: Builder, x: Real, bound: float, sign: int) -> int:
+    """The greatest value of sign * x.variable that keeps sign * x at or below a bound.
+
+    MiniZinc infers most bounds, with a rounding that depends on the terms and not on their sum: 0 may arrive as 4e-16.
+    """
+    if math.isinf(bound):
+        return INFINITY if bound > 0 else -INFINITY
+    simple, error = meant(bound), Fraction(x.error)
+    if simple is not None and is_typed(bound):
+        return steps_equal_to(builder, simple, x.scale, x.error)[1]
+    domain, literal = builder.domains[x.variable], Fraction(bound)
+    rounding = abs(literal) / 10**14
+    if simple is None:
+        reach = builder.magnitude(x.variable) * x.scale if domain.bounded else Fraction(0)
+        rounding = max(rounding, reach / 10**14, min(x.scale / 1000, Fraction(1, 10**9)))
+    last = last_step(max(literal + rounding, simple or literal) + error, x.scale)
+    if simple is None and last * x.scale < literal - rounding and last < max(sign * domain.low, sign * domain.high):
+        doubt(builder, sign * bound)
+    return last
 
 
 def _number(builder: Builder, argument: Expression) -> float:

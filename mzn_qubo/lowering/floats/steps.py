@@ -16,6 +16,7 @@ from mzn_qubo.lowering.core.registry import convert
 from mzn_qubo.lowering.floats import reals
 from mzn_qubo.lowering.floats.comparisons import compare
 from mzn_qubo.lowering.floats.definitions import Step
+from mzn_qubo.lowering.floats.doubts import exclude
 from mzn_qubo.lowering.floats.functions import EVERYWHERE, FUNCTIONS
 from mzn_qubo.program import Domain
 
@@ -38,7 +39,8 @@ def represent(builder: Builder, model: Model, step: Step) -> None:
         real = function.build(builder, inputs, (intervals[0][0], intervals[-1][1]))
     else:
         real = _free(builder, variable, intervals)
-    builder.restrict(real.variable, reals.values_within(real, intervals))
+    builder.restrict(real.variable, reals.values_within(builder, real, intervals))
+    exclude(builder, model, variable, real)
     builder.reals[variable.index] = real
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mzn_qubo.flatzinc.decimals import meant
 from mzn_qubo.lowering.core.builder import Builder, Real, Unsupported
 from mzn_qubo.lowering.floats import reals
 from mzn_qubo.program import Forbid, Table
@@ -38,7 +39,8 @@ def tabulate(builder: Builder, function: Callable[..., Any], xs: Sequence[Real],
     with np.errstate(all="ignore"):
         values = function(*grid)
         drift = np.nan_to_num(abs(function(*(g + x.error for g, x in zip(grid, xs, strict=True))) - values), posinf=0)
-        slack = drift + 1e-12 * abs(values)
+        # The window only keeps the table's scale small. The result's domain makes the exact cut.
+        slack = drift + 1e-6 * np.maximum(1, abs(values))
         allowed = np.isfinite(values) & (values + slack >= window[0]) & (values - slack <= window[1])
     if not allowed.any():
         raise builder.failure()
@@ -52,10 +54,9 @@ def _integers(builder: Builder, values: NDArray[np.float64]) -> tuple[NDArray[np
     distinct, places = np.unique(values, return_inverse=True)
     greatest = float(abs(distinct).max())
     if distinct.size <= EXACT_VALUES:
-        exact = [reals.rational(value) for value in distinct.tolist()]
+        exact = [simple for value in distinct.tolist() if (simple := meant(value, False)) is not None]
         unit = reals.common_unit(exact)
-        # An irrational value is no more exact for being alone in its table.
-        if greatest <= reals.EXACT_REACH * unit and unit.denominator <= reals.EXACT_REACH:
+        if len(exact) == distinct.size and greatest <= reals.EXACT_REACH * unit:
             return np.array([int(value / unit) for value in exact])[places], unit, 0.0
     builder.approximate(reals.ROUNDED)
     unit = reals.power_of_two(max(min(greatest, 1) / reals.PRECISION, greatest / reals.EXACT_REACH, 1e-300))
