@@ -6,6 +6,7 @@ import difflib
 import glob
 import json
 import math
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import product
@@ -19,11 +20,12 @@ from mzn_qubo.batch.runs import OUR_SOLVER, Run, identity
 from mzn_qubo.errors import QuboError
 from mzn_qubo.files import yamlfile
 from mzn_qubo.inputs import loading
-from mzn_qubo.option_kinds import duration
+from mzn_qubo.option_kinds import duration, unquoted
 
 DEFAULT_TIME_LIMIT = 60.0
 _LONGEST_TIME_LIMIT = 2_000_000  # MiniZinc holds milliseconds in 32 bits.
-_RUN_KEYS = ("model", "data", "shared_data", "seeds", "options", "solver", "time_limit")
+_MOST_RUNS = 1_000_000  # Of one entry. More is a slip of the finger, and would fill the memory.
+_RUN_KEYS = ("model", "data", "shared_data", "parameters", "seeds", "options", "solver", "time_limit")
 _SET_ELSEWHERE = {"seed": "seeds", "seeds": "seeds", "time_limit": "time_limit"}
 
 
@@ -66,9 +68,13 @@ class _Reader:
             raise self.mistake(node, "this run needs a `model`.")
         models = self.files(entry, "model")
         data, shared = self.files(entry, "data"), tuple(self.files(entry, "shared_data"))
-        seeds = [self.seed(seed) for seed in self.items(entry["seeds"], "seeds")] if "seeds" in entry else [0]
+        seeds = self.seeds(entry["seeds"]) if "seeds" in entry else [0]
         time_limit = self.seconds(entry["time_limit"]) if "time_limit" in entry else time_limit
         configurations = list(self.configurations(entry))
+        assignments = [
+            {name: self.parameter(name, value) for name, value in named.items()}
+            for named in self.combinations(entry, "parameters")
+        ]
 
         for model, (solver, asked, _) in product(models, configurations):
             if model.lower().endswith(".mzn"):
@@ -77,19 +83,36 @@ class _Reader:
                 raise self.mistake(entry["model"], f"{model} is not a {loading.KINDS} file.")
             elif data or shared:
                 raise self.mistake(entry.get("data") or entry["shared_data"], f"{model} takes no data files.")
+            elif "parameters" in entry:
+                raise self.mistake(entry["parameters"], f"{model} takes no parameters.")
             elif solver != OUR_SOLVER:
                 raise self.mistake(asked or node, f"{solver} cannot run {model}: other solvers need a .mzn model.")
         instances: list[str | None] = [*data] or [None]
-        for model, instance, (solver, _, options), seed in product(models, instances, configurations, seeds):
-            yield Run(self.folder, model, instance, shared, solver, seed, options, time_limit)
+        axes = (models, instances, assignments, configurations, seeds)
+        self.check_count(math.prod(map(len, axes)), node)
+        for model, instance, parameters, (solver, _, options), seed in product(*axes):
+            yield Run(self.folder, model, instance, shared, solver, seed, options, time_limit, parameters)
+
+    def combinations(self, entry: dict[str, Node], key: str) -> Iterator[dict[str, Node]]:
+        """The sets of options or of parameters. Lists in a set are a grid: `{a: [1, 2], b: [3, 4]}` gives four."""
+        if key not in entry:
+            yield {}
+            return
+        for node in self.items(entry[key], key):
+            named = self.mapping(node, f"a set of {key}")
+            axes = [self.items(v, name) if isinstance(v, SequenceNode) else [v] for name, v in named.items()]
+            self.check_count(math.prod(map(len, axes)), node)
+            for values in product(*axes):
+                yield dict(zip(named, values, strict=True))
+
+    def check_count(self, count: int, node: Node) -> None:
+        if count > _MOST_RUNS:
+            raise self.mistake(node, f"this makes {count:,} runs, and the limit is {_MOST_RUNS:,}. Ask for fewer.")
 
     def configurations(self, entry: dict[str, Node]) -> Iterator[tuple[str, Node | None, dict[str, Any]]]:
         """Each solver, the node that names it, and its options. A set of options may name its own solver."""
         solvers: list[Node | None] = [*self.items(entry["solver"], "solver")] if "solver" in entry else [None]
-        sets: list[dict[str, Node]] = [{}]
-        if "options" in entry:
-            sets = [self.mapping(node, "a set of options") for node in self.items(entry["options"], "options")]
-        for named in sets:
+        for named in self.combinations(entry, "options"):
             for asked in [named.pop("solver")] if "solver" in named else solvers:
                 solver = self.text(asked, "solver") if asked else OUR_SOLVER
                 options = {name: self.option(solver, name, node) for name, node in named.items()}
@@ -116,9 +139,35 @@ class _Reader:
         except QuboError as error:
             raise self.mistake(node, str(error)) from None
 
+    def parameter(self, name: str, node: Node) -> bool | int | float | str:
+        """A truth value, a number, or else an expression in MiniZinc's syntax."""
+        if not re.fullmatch(r"[A-Za-z_]\w*|'[^'\n]+'", name, re.ASCII):
+            raise self.mistake(node, f"`{name}` is not a name in MiniZinc. Write each parameter as `n: 8`.")
+        text = self.expression(name, node)
+        value: bool | int | float | str = {"true": True, "false": False}.get(text, unquoted(text))
+        return value
+
+    def expression(self, name: str, node: Node, depth: int = 0) -> str:
+        """YAML takes MiniZinc's `[1, 2]` and `{A, B}` apart, so they are put together again."""
+        if depth > 2:
+            raise self.mistake(node, f"`{name}` is nested too deeply. Write it as in a .dzn file, in quotes.")
+        if isinstance(node, MappingNode):
+            if any(value.value != "" for _, value in node.value):
+                raise self.mistake(node, f"`{name}` cannot be a mapping. Write it as in a .dzn file, in quotes.")
+            return "{" + ", ".join(self.text(member, name) for member, _ in node.value) + "}"
+        if isinstance(node, SequenceNode):
+            items = [self.expression(name, item, depth + 1) for item in node.value]
+            if items and all(isinstance(row, SequenceNode) for row in node.value):
+                return "[| " + " | ".join(row[1:-1] for row in items) + " |]"
+            return "[" + ", ".join(items) + "]"
+        text = self.text(node, name).strip()
+        return text.lower() if text in ("True", "TRUE", "False", "FALSE") else text
+
     def files(self, entry: dict[str, Node], key: str) -> list[str]:
         found: list[str] = []
         for node in self.items(entry[key], key) if key in entry else ():
+            if key != "model" and isinstance(node, MappingNode):
+                raise self.mistake(node, f"`{key}` takes files. Give values under `parameters`, as in {{n: 8}}.")
             pattern = self.text(node, key)
             # A name such as `a[1].dzn` is a file before it is a pattern.
             names = [pattern] if self.is_file(pattern) else glob.glob(pattern, root_dir=self.folder, recursive=True)
@@ -137,11 +186,17 @@ class _Reader:
         except OSError:
             return False
 
-    def seed(self, node: Node) -> int:
-        text = self.text(node, "seeds")
-        if not (text.isascii() and text.isdigit() and len(text) <= 20 and int(text) < 2**64):
-            raise self.mistake(node, f"a seed is a whole number from 0 to 2^64 - 1, not `{text}`.")
-        return int(text)
+    def seeds(self, node: Node) -> list[int]:
+        found: list[int] = []
+        for item in self.items(node, "seeds"):
+            text = self.text(item, "seeds")
+            ends = re.fullmatch(r"([0-9]{1,20})(?:\s*(?:\.\.|[-\u2013])\s*([0-9]{1,20}))?", text.strip())
+            if not ends or not (first := int(ends[1])) <= (last := int(ends[2] or first)) < 2**64:
+                wanted = "a whole number from 0 to 2^64 - 1, or a rising range such as 1..10"
+                raise self.mistake(item, f"a seed is {wanted}, not `{text}`.")
+            self.check_count(len(found) + last - first + 1, item)
+            found += range(first, last + 1)
+        return found
 
     def seconds(self, node: Node) -> float:
         text = self.text(node, "time_limit")

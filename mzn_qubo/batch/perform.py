@@ -59,8 +59,16 @@ def _command(run: Run, paths: Sequence[Path], scratch: Path) -> list[str]:
             solver += ["--config", str(config)]
     else:
         solver = ["--solver", run.solver, *_flags(run.options)]
+    if run.parameters:
+        paths = [*paths, scratch / "parameters.dzn"]
+        paths[-1].write_text("".join(map(_assignment, run.parameters.items())), encoding="utf-8")
     limits = ["-r", str(run.seed), "--time-limit", str(milliseconds)]
     return [driver.minizinc(), *solver, *_REPORTING, *limits, *map(str, paths)]
+
+
+def _assignment(parameter: tuple[str, object]) -> str:
+    name, value = parameter
+    return f"{name} = {value if isinstance(value, str) else json.dumps(value)};\n"
 
 
 def _flags(options: Mapping[str, Any]) -> list[str]:

@@ -6,12 +6,13 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.option_kinds import unquoted
 
 OUR_SOLVER = "qubo"
 FAILURES = ("ERROR", "TIMEOUT", "KILLED")
@@ -35,9 +36,10 @@ class Run:
     seed: int
     options: Mapping[str, Any]
     time_limit: float
+    parameters: Mapping[str, bool | int | float | str] = field(default_factory=dict)  # Text is MiniZinc's syntax.
 
     def settings(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in SETTINGS}
+        return {name: getattr(self, name) for name in (*SETTINGS, "parameters")}
 
     def paths(self) -> tuple[Path, ...]:
         """The model, then the data."""
@@ -58,12 +60,14 @@ class Ending:
     solution: Any = None
     statistics: Mapping[str, Any] = field(default_factory=dict)
     message: str | None = None
+    progress: Sequence[tuple[float, int | float]] = ()  # The seconds and the objective of improving solutions.
 
 
 def identity(settings: Mapping[str, Any]) -> str:
-    """Equal for a run and for its record, whatever the order and the spelling of the options' names."""
+    """Equal for a run and for its record, however the options are ordered, named and quoted."""
     named = {name: settings[name] for name in SETTINGS}
-    named["options"] = {name.replace("-", "_"): value for name, value in settings["options"].items()}
+    named["options"] = {name.replace("-", "_"): unquoted(value) for name, value in settings["options"].items()}
+    named["parameters"] = settings.get("parameters", {})  # Release 0.1.0 recorded none.
     named["time_limit"] = float(settings["time_limit"])
     return json.dumps(named, sort_keys=True)
 

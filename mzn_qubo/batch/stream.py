@@ -19,10 +19,14 @@ def read_ending(exit_: Exit) -> Ending:
     status, last, count = None, {}, 0
     statistics: dict[str, Any] = {}
     errors, comments = [], []
+    progress: dict[int, tuple[float, int | float]] = {}
     for message in _messages(exit_.output):
         match message.get("type"):
             case "solution":
                 last, count = message, count + 1
+                if (objective := _objective(message)) is not None and "time" in message:
+                    # Of solutions within 2% of each other in time, the last stands for all.
+                    progress[int(math.log(1 + message["time"], 1.02))] = (message["time"] / 1000, objective)
             case "status":
                 status = message.get("status")
             case "statistics":
@@ -44,10 +48,11 @@ def read_ending(exit_: Exit) -> Ending:
         status = "SATISFIED" if count else "UNKNOWN"
 
     solution = last.get("output", {}).get("json")
-    objective = solution.pop("_objective", None) if isinstance(solution, dict) else None
+    if isinstance(solution, dict):
+        solution = {name: value for name, value in solution.items() if name != "_objective"}
     return Ending(
         status=str(status),
-        objective=objective if isinstance(objective, int | float) else None,
+        objective=_objective(last),
         seconds=round(exit_.seconds, 3),
         found_after=last["time"] / 1000 if "time" in last else None,
         goal=statistics.pop("method", None),
@@ -55,7 +60,14 @@ def read_ending(exit_: Exit) -> Ending:
         solution=solution,
         statistics=statistics,
         message=note[-_MESSAGE_LENGTH:] or None,
+        progress=tuple(progress.values()),
     )
+
+
+def _objective(message: dict[str, Any]) -> int | float | None:
+    solution = message.get("output", {}).get("json")
+    objective = solution.get("_objective") if isinstance(solution, dict) else None
+    return objective if isinstance(objective, int | float) else None
 
 
 def _messages(path: Path) -> Iterator[dict[str, Any]]:

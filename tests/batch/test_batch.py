@@ -51,6 +51,36 @@ def test_our_solver_and_another_give_the_same_records_with_nothing_registered(st
     assert "\r" not in shown.err
 
 
+def test_a_study_of_inline_parameters_gives_columns_and_a_plot(study, capsys):
+    study.write(
+        "m.mzn",
+        "int: n; bool: data; enum E; array [E] of int: w; var 1..n: x; var E: e;"
+        "constraint data -> w[e] > 1; solve maximize x + e;",
+    )
+    study.manifest.write_text(
+        """
+        runs:
+          - model: m.mzn
+            parameters: {n: [3, "9"], data: true, E: {A, B}, w: "[2, 0]"}
+            options: [{}, {Sampler: EXACT, int-range: "50"}, {solver: gecode, G: std}]
+        """
+    )
+    table, picture = study.folder / "runs.csv", study.folder / "runs.svg"
+    for done in (0, 6):
+        assert main([*study.arguments, "--csv", str(table), "--plot", str(picture)]) == 0
+        assert f"{done} already recorded" in capsys.readouterr().err
+    columns = ("n", "parameter_data", "sampler", "int_range", "G", "objective")
+    rows = list(csv.DictReader(table.read_text().splitlines()))
+    assert [tuple(row[name] for name in columns) for row in rows] == [
+        (n, "True", *options, objective)
+        for n, objective in (("3", "4"), ("9", "10"))
+        for options in (("anneal", "1000000", ""), ("exact", "50", ""), ("", "", "std"))
+    ]
+    assert all(float(row["solveTime"]) >= 0 and bool(row["foundBy"]) == (row["solver"] == "qubo") for row in rows)
+    assert all(record["progress"][-1] == [record["found_after"], record["objective"]] for record in study.records())
+    assert "gecode G=std" in picture.read_text()
+
+
 def test_files_that_minizinc_cannot_run(study):
     study.write("p.wcnf", "h 1 2 0\n3 -1 0\n4 -2 0\n")
     study.write("f.fzn", "var 1..4: x :: output_var;\nvar set of 1..1: s :: output_var = {1};\nsolve maximize x;\n")

@@ -66,9 +66,8 @@ def test_single_values_anchors_and_solvers(study):
 
 
 def test_a_run_that_is_listed_twice_is_done_once(study):
-    text = (
-        "runs: [{model: x.mzn, data: [instances/*.dzn, ./instances/a.dzn], options: [{int-range: 9}, {int_range: 9}]}]"
-    )
+    text = "runs: [{model: x.mzn, data: [instances/*.dzn, ./instances/a.dzn], options: "
+    text += "[{int-range: 9}, {int_range: 9}, {int_range: '9'}]}]"
     runs = runs_of(study, text)
     assert len(runs) == len({identity(run.settings()) for run in runs}) == 2
 
@@ -98,7 +97,19 @@ def test_a_run_that_is_listed_twice_is_done_once(study):
         ("sampler: neal", "seed: 4", 6, "`seeds`"),
         ("sampler: neal", "bound: 2020-01-01", 6, "finite number"),
         ("sampler: neal", "bound: !!python/name:os.getcwd ''", 6, "not valid YAML"),
-        ("sampler: neal", "solver: gecode, p: [1, 2]", 6, "one value"),
+        ("sampler: neal", "solver: gecode, p: [[1, 2]]", 6, "one value"),
+        ("sampler: neal", "sampler: [neal, nael]", 6, "nael"),
+        ("sampler: neal", "sampler: []", 6, "`sampler` is empty"),
+        ("[1, 2, 3]", "5..1", 5, "rising range"),
+        ("[1, 2, 3]", "1..9999999999", 5, "9,999,999,999 runs"),
+        ("[1, 2, 3]", "1..900000", 3, "3,600,000 runs"),
+        ("[instances/*.dzn]", "{n: 8}", 4, "under `parameters`"),
+        ("data: [instances/*.dzn]", "parameters: {n=8}", 4, "as `n: 8`"),
+        ("data: [instances/*.dzn]", "parameters: n=8", 4, "must be a mapping"),
+        ("data: [instances/*.dzn]", "parameters: {n: }", 4, "value is needed"),
+        ("data: [instances/*.dzn]", "parameters: {n: {a: 1}}", 4, "cannot be a mapping"),
+        ("data: [instances/*.dzn]", "parameters: {n: &loop [*loop]}", 4, "nested too deeply"),
+        (MANIFEST, "runs: [{model: p.wcsp, parameters: {n: 1}}]", 1, "takes no parameters"),
         ("{sampler: neal}", "neal", 6, "must be a mapping"),
         (MANIFEST, "# nothing\n", 1, "empty"),
         (MANIFEST, "runs: [{model: p.wcsp, solver: gecode}]", 1, "need a .mzn"),
@@ -136,3 +147,43 @@ def test_a_file_name_may_be_in_windows_1252(study):
     study.write("données.dzn", "")
     study.manifest.write_bytes("runs: [{model: x.mzn, data: données.dzn}]".encode("cp1252"))
     assert read_manifest(study.manifest).runs[0].data == "données.dzn"
+
+
+@pytest.mark.parametrize("typed", ["3..5", "3-5", '"3 .. 5"', "[3, 4..5]", "[3..4, 4..5]", "['3', '4', '5']"])
+def test_seeds_may_be_ranges(study, typed):
+    assert [run.seed for run in runs_of(study, f"runs: [{{model: x.mzn, seeds: {typed}}}]")] == [3, 4, 5]
+
+
+def test_lists_among_the_options_are_a_grid(study):
+    runs = runs_of(
+        study,
+        """
+        runs:
+          - model: x.mzn
+            options:
+              - {sampler: [neal, sqa], encoding: [unary, binary], sampler_params: {beta_range: [1, 5]}}
+              - {solver: gecode, p: [1, 2]}
+        """,
+    )
+    fixed = {"sampler_params": {"beta_range": [1, 5]}}
+    grid = [{"sampler": s, "encoding": e, **fixed} for s in ("neal", "sqa") for e in ("unary", "binary")]
+    assert [run.options for run in runs] == [*grid, {"p": 1}, {"p": 2}]
+
+
+@pytest.mark.parametrize(
+    ("typed", "values"),
+    [
+        ("8", [8]),
+        ('"8"', [8]),
+        ("[8, 2.0, 1e-3]", [8, 2.0, 0.001]),
+        ("[True, false, no]", [True, False, "no"]),
+        ("1..5", ["1..5"]),
+        ("{Red, Green}", ["{Red, Green}"]),
+        ('"[1, 2]"', ["[1, 2]"]),
+        ("[[1, 2], [3]]", ["[1, 2]", "[3]"]),
+        ("[[[1, 2], [3, 4]]]", ["[| 1, 2 | 3, 4 |]"]),
+    ],
+)
+def test_a_parameter_is_as_in_minizinc_and_a_list_gives_alternatives(study, typed, values):
+    found = [run.parameters["n"] for run in runs_of(study, f"runs: [{{model: x.mzn, parameters: {{n: {typed}}}}}]")]
+    assert repr(found) == repr(values)

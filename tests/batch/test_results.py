@@ -9,7 +9,8 @@ import pytest
 from mzn_qubo.batch.manifest import read_manifest
 from mzn_qubo.batch.results import open_results
 from mzn_qubo.batch.runs import Ending
-from mzn_qubo.batch.summary import as_csv, summarise
+from mzn_qubo.batch.spreadsheet import as_csv
+from mzn_qubo.batch.summary import summarise
 from mzn_qubo.errors import QuboError
 
 

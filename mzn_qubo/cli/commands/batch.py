@@ -1,18 +1,18 @@
-"""Run every combination of models, data files, seeds and options that a manifest lists.
+"""Run every combination of models, data, seeds and options that a manifest lists.
 
 Each run adds a JSON line to the results. The same command resumes a batch that was stopped, and runs
 again whatever reads a model or data that has changed.
 
 Example:
-    mzn-qubo batch study.yaml -o results.jsonl --jobs 4 --csv results.csv
+    mzn-qubo batch study.yaml -o results.jsonl --jobs 4 --csv results.csv --plot results.png
 
 where study.yaml, whose paths are relative to itself, is
-    time_limit: 10          # seconds a run
+    time_limit: 10s         # for each run
     runs:
       - model: qap.mzn
         data: [instances/*.dzn]
-        seeds: [1, 2, 3]
-        options: [{sampler: anneal}, {sampler: neal}, {solver: gecode}]
+        seeds: 1..3
+        options: [{sampler: [anneal, neal]}, {solver: gecode}]
 """
 
 from __future__ import annotations
@@ -30,7 +30,8 @@ from mzn_qubo.batch.local import Local
 from mzn_qubo.batch.manifest import Manifest, read_manifest
 from mzn_qubo.batch.results import Results, open_results
 from mzn_qubo.batch.runs import FAILURES, Run, identity
-from mzn_qubo.batch.summary import as_csv, summarise
+from mzn_qubo.batch.spreadsheet import as_csv
+from mzn_qubo.batch.summary import summarise
 from mzn_qubo.cli.console import Console
 from mzn_qubo.errors import QuboError
 from mzn_qubo.files.atomic import check_target, replacing
@@ -46,6 +47,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-j", "--jobs", metavar="N", type=int, help="Runs at once (default: 1, or the whole cluster)")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers")
     parser.add_argument("--csv", metavar="FILE", type=Path, help="Also write the manifest's runs as CSV")
+    parser.add_argument("--plot", metavar="FILE.png", type=Path, help="Draw the objective against time")
     parser.add_argument("--retry-failed", action="store_true", help="Run again those that failed, hung or were killed")
 
 
@@ -59,6 +61,12 @@ def run(arguments: argparse.Namespace) -> int:
     check_target(arguments.output, inputs)
     if arguments.csv:
         check_target(arguments.csv, [arguments.output, *inputs])
+    if arguments.plot:
+        from mzn_qubo.batch.progress_plot import draw_progress
+        from mzn_qubo.export import plot
+
+        check_target(arguments.plot, [arguments.output, *filter(None, [arguments.csv]), *inputs])
+        figure = plot.new_figure(arguments.plot)
 
     with closing(_executor(arguments)) as executor:
         _check_solvers(manifest, executor)
@@ -71,6 +79,9 @@ def run(arguments: argparse.Namespace) -> int:
         with replacing(arguments.csv) as file:
             file.write(as_csv(records).encode(errors="backslashreplace"))
     print(summarise(records))
+    if arguments.plot:
+        draw_progress(figure, records, Console().warn)
+        plot.save(figure, arguments.plot)
     return 0
 
 
