@@ -78,6 +78,17 @@ def tour(seed, size=7):
     return program
 
 
+def staggered(seed):
+    """Tasks on one resource, no two of which may start together."""
+    random, program = Random(seed), Program()
+    starts = tuple(program.variable(Domain.between(0, 6)) for _ in range(5))
+    durations = tuple(program.constant(random.randint(1, 2)) for _ in starts)
+    program.require(AllDifferent(starts))
+    program.require(Cumulative(starts, durations, (program.constant(1),) * 5, program.constant(2)))
+    program.objective = Sum((1,) * 5, starts)
+    return program
+
+
 def shop(seed):
     """Two jobs of two tasks and a fifth task, with machines, a resource, and a duration that is a variable."""
     random, program = Random(seed), Program()

@@ -28,7 +28,10 @@ class Structure:
         self.families = find_families(program)
         self.free = [variable for family in self.families for variable in family.members]
         self.tours = find_tours(program, self.families)
-        self.task_graphs = sorted(find_task_graphs(program), key=lambda graph: -len(graph.tasks))[:MOST_TASK_GRAPHS]
+        arranged = {variable for family in self.families if family.relation for variable in family.members}
+        self.task_graphs = sorted(find_task_graphs(program, arranged), key=lambda graph: -len(graph.tasks))[
+            :MOST_TASK_GRAPHS
+        ]
         self.pairs = find_pairs(program, self.families)
         self.bits = self.pairs and as_bits(self.pairs)
         kept = {id(family.relation) for family in self.families}

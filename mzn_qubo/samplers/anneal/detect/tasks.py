@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import NamedTuple
@@ -66,11 +66,14 @@ def disjunctive_lags(index: int, relation: AnyOf, starts: set[Var]) -> Iterator[
                     yield from (one._replace(condition=condition), other._replace(condition=condition))
 
 
-def find_task_graphs(program: Program) -> list[TaskGraph]:
-    """One graph for each connected set of tasks in which some compete for a machine or a resource."""
+def find_task_graphs(program: Program, kept: Collection[Var]) -> list[TaskGraph]:
+    """One graph for each connected set of tasks in which some compete for a machine or a resource.
+
+    The `kept` variables are in a permutation or a circuit, which a task's moves would break, so they are no tasks.
+    """
     if not any(isinstance(relation, AnyOf | Cumulative) for relation in program.relations):
         return []
-    tasks, ties = find_tasks(program)
+    tasks, ties = find_tasks(program, kept)
     graphs, seen = [], set()
     for first in sorted(start for start, task in tasks.items() if task.disjunctions or task.uses):
         if first in seen:
@@ -88,9 +91,9 @@ def find_task_graphs(program: Program) -> list[TaskGraph]:
     return graphs
 
 
-def find_tasks(program: Program) -> tuple[dict[Var, Task], dict[Var, list[tuple[Var, int]]]]:
+def find_tasks(program: Program, kept: Collection[Var]) -> tuple[dict[Var, Task], dict[Var, list[tuple[Var, int]]]]:
     """The tasks by start variable, and for each the other tasks to which it is tied, with the relation's number."""
-    free = {v for v in program.free_variables() if program.domains[v].size > 2}
+    free = {v for v in program.free_variables() if program.domains[v].size > 2 and v not in kept}
     tasks: dict[Var, Task] = {}
     ties: defaultdict[Var, list[tuple[Var, int]]] = defaultdict(list)
 

@@ -16,7 +16,7 @@ from mzn_qubo.samplers.anneal.policy.neighbourhoods import neighbourhoods
 from tests.random_programs import normal_program
 from tests.samplers.anneal import programs
 
-MAKERS = [programs.bits, programs.pairs, programs.tour, programs.shop, programs.far_apart]
+MAKERS = [programs.bits, programs.pairs, programs.tour, programs.shop, programs.staggered, programs.far_apart]
 MAKERS += [programs.job_shop, programs.roster, programs.differences, programs.deliveries]
 CASES = [(normal_program, seed) for seed in range(120)] + [(maker, seed) for maker in MAKERS for seed in range(4)]
 ENCODINGS = ["auto", "one-hot", "domain-wall", "binary", "unary"]
