@@ -89,7 +89,7 @@ class _Reader:
                 raise self.mistake(asked or node, f"{solver} cannot run {model}: other solvers need a .mzn model.")
         instances: list[str | None] = [*data] or [None]
         axes = (models, instances, assignments, configurations, seeds)
-        self.check_count(math.prod(map(len, axes)), node)
+        self.check_count(math.prod(len(axis) for axis in axes), node)
         for model, instance, parameters, (solver, _, options), seed in product(*axes):
             yield Run(self.folder, model, instance, shared, solver, seed, options, time_limit, parameters)
 

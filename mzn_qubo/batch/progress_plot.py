@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,7 +63,7 @@ def _draw_panel(axes: Axes, groups: Sequence[tuple[Sequence[Record], Line2D]]) -
     maximising = any(record["goal"] == "maximize" for record in everything)
     end = max(2 * _EARLIEST, *(record["seconds"] for record in everything))
     for runs, style in groups:
-        look = {"color": style.get_color(), "linestyle": style.get_linestyle(), "drawstyle": "steps-post"}
+        look: dict[str, Any] = {"c": style.get_color(), "ls": style.get_linestyle(), "drawstyle": "steps-post"}
         times = np.unique([end, *(time for record in runs for time, _ in _progress(record))])
         curves = np.array([_curve(record, times) for record in runs])
         if not optimising:
@@ -74,8 +74,8 @@ def _draw_panel(axes: Axes, groups: Sequence[tuple[Sequence[Record], Line2D]]) -
             axes.plot(times, curve, linewidth=0.7, alpha=0.35, marker=".", markevery=[-1], **look)
         # A run with no solution yet is NaN, which sorts last: as the worst.
         sign = -1 if maximising else 1
-        median = sign * np.sort(sign * curves, axis=0)[(len(runs) - 1) // 2]
-        axes.plot(times, median, linewidth=2, **look)
+        middle = np.sort(sign * curves, axis=0)[[(len(runs) - 1) // 2, len(runs) // 2]]
+        axes.plot(times, sign * middle.mean(axis=0), linewidth=2, **look)
     axes.set(xscale="log", xlabel="seconds")
     axes.xaxis.set_major_formatter("{x:g}")
     first, last = axes.get_xlim()
