@@ -1,1 +1,4 @@
-"""A QUBO outside the solver: its file formats, its decoding map, and pictures of it."""
+"""A QUBO outside the solver, for other tools to sample.
+
+A compiled model goes in, and files come out: the matrix, and a map with which samples are decoded and checked later.
+"""

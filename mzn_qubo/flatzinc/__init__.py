@@ -1,4 +1,7 @@
-"""Read FlatZinc (text and JSON), check an assignment against it, and print solutions."""
+"""Reads FlatZinc, checks an assignment against it, and prints solutions.
+
+FlatZinc text or JSON goes in, and a `Model` comes out. This package knows nothing of programs or QUBOs.
+"""
 
 from mzn_qubo.flatzinc.checker import FLOAT_TOLERANCE, broken, validate
 from mzn_qubo.flatzinc.model import Annotation, Constraint, Expression, FloatSet, IntSet, Model, Output, Value, Variable

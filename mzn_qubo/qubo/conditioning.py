@@ -11,7 +11,7 @@ from mzn_qubo.program import Program
 from mzn_qubo.qubo.algebra.tolerance import Tolerance
 from mzn_qubo.qubo.assembly import Assembly, assemble
 from mzn_qubo.qubo.matrix.expansion import Expansion
-from mzn_qubo.qubo.weights.safe import safe_weights
+from mzn_qubo.qubo.safe_weights import safe_weights
 
 SAMPLING = Tolerance(coefficient=2**18, column_span=16, terms=2048)
 """For samplers that flip bits. A knapsack's one square takes a price, and anneals better than columns."""

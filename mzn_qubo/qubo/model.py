@@ -83,7 +83,7 @@ class Qubo:
 
     @cached_property
     def _safe_weights(self) -> NDArray[np.float64]:
-        from mzn_qubo.qubo.weights.safe import safe_weights
+        from mzn_qubo.qubo.safe_weights import safe_weights
 
         return safe_weights(self.assembly, self.expansion)
 

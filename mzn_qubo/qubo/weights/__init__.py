@@ -1,5 +1,4 @@
-"""How much each penalty counts against the objective.
+"""Penalty weights that adapt to a sampler. They are usually far below the proved ones of `safe_weights`.
 
-An assembled QUBO goes in, and one weight for each penalty comes out: proved (`safe`), or learnt from
-a sampler's reads (`adaptive`, `prices`).
+A QUBO and the sampler's latest reads go in, and the matrix to sample next comes out.
 """
