@@ -12,14 +12,16 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from mzn_qubo import search
 from mzn_qubo.errors import QuboError, Stopped
+from mzn_qubo.export import model_costs
 from mzn_qubo.export.compilation import Compilation, compile_model
 from mzn_qubo.export.cqm_samples import as_row
 from mzn_qubo.export.decoding_map import Decoding, describe
-from mzn_qubo.export.samples import as_bits
+from mzn_qubo.export.naming import Namer
+from mzn_qubo.export.samples import as_bits, as_rows
 from mzn_qubo.inputs import loading
 from mzn_qubo.inputs.loading import File
 from mzn_qubo.monitor import Monitor, Statistic
@@ -28,7 +30,7 @@ from mzn_qubo.program import Infeasible, Rejection, Solution
 from mzn_qubo.qubo.report import report_of
 
 if TYPE_CHECKING:
-    from dimod import BinaryQuadraticModel, ConstrainedQuadraticModel
+    from dimod import BinaryQuadraticModel, ConstrainedQuadraticModel, SampleSet
 
     from mzn_qubo.constrained.cqm.model import Cqm
 
@@ -45,9 +47,19 @@ class Decoded:
     objective: int | float | None = None
     broken: tuple[str, ...] = ()
 
+    _name: ClassVar[Any] = None  # A solution of a .mzn model gets the function that names it.
+
     @property
     def valid(self) -> bool:
         return not self.broken
+
+    @cached_property
+    def named(self) -> Mapping[str, Any]:
+        """Every top-level variable of the model, such as `{"who": {"soup": "Bob"}, "cost": 7}`. Empty unless valid.
+
+        An enum's member is its name, and an array that an enum indexes is a dict. The first use runs MiniZinc again.
+        """
+        return self._name() if self._name else self.values
 
     def __getitem__(self, name: str) -> Any:
         if self.broken:
@@ -55,7 +67,7 @@ class Decoded:
         if name not in self.values:
             raise QuboError(
                 f"`{name}` is not among the output variables: {', '.join(self.values) or 'there are none'}.\n"
-                "MiniZinc leaves out a variable that the output item does not use, or that it fixed while flattening."
+                "If the model declares it, MiniZinc has left it out of the FlatZinc's output: look in `.named`."
             )
         return self.values[name]
 
@@ -76,6 +88,11 @@ class Result:
     @property
     def objective(self) -> int | float | None:
         return self.solutions[-1].objective if self.solutions else None
+
+    @property
+    def named(self) -> Mapping[str, Any]:
+        """The best solution in the model's own terms, as `Decoded.named`. Empty if there is none."""
+        return self.solutions[-1].named if self.solutions else {}
 
     def __getitem__(self, name: str) -> Any:
         if not self.solutions:
@@ -101,11 +118,23 @@ class Compiled:
     @property
     def labels(self) -> list[str]:
         """What each variable of `bqm` stands for."""
-        return list(self._compilation.qubo.labels)
+        return self._compilation.labels()
 
     def decode(self, sample: Mapping[Any, Any] | Iterable[Any], *, repair: bool = False) -> Decoded:
         """Check one sample, of bits or spins. With `repair`, an invalid code counts as a nearby valid one."""
-        return _decoded(self._decoding.decode(as_bits(sample, self._compilation.qubo.bits), repair))
+        return _decoded(self._decoding.decode(as_bits(sample, self._compilation.qubo.bits), repair), self._namer)
+
+    def decode_all(self, samples: SampleSet | Iterable[Any], *, repair: bool = False) -> list[Decoded]:
+        """Check each row of a `SampleSet`, or each of several samples.
+
+        Solutions come first, the best at the head. The other samples follow, those that break least first.
+        """
+        verdicts = self._decoding.decode_all(as_rows(samples, self._compilation.qubo.bits), repair)
+        distinct = {id(verdict): verdict for verdict in verdicts}
+        decoded = {key: _decoded(verdict, self._namer) for key, verdict in distinct.items()}
+        sign = -1 if self._decoding.maximising else 1
+        rows = (decoded[id(verdict)] for verdict in verdicts)
+        return sorted(rows, key=lambda row: (len(row.broken), sign * (row.objective or 0)))
 
     @property
     def cqm(self) -> ConstrainedQuadraticModel:
@@ -115,11 +144,13 @@ class Compiled:
 
     def decode_cqm(self, sample: Mapping[Any, Any], *, repair: bool = False) -> Decoded:
         """Check one sample of `cqm`, a mapping from label to value."""
-        return _decoded(self._cqm_decoding.decode(as_row(sample, self._cqm.layout.labels), repair))
+        return _decoded(self._cqm_decoding.decode(as_row(sample, self._cqm.layout.labels), repair), self._namer)
 
     def report(self) -> dict[str, Any]:
         """What `mzn-qubo inspect --json` prints: `bits`, `couplers`, `maxDegree` and more."""
-        return report_of(self._compilation.qubo).as_dict()
+        return report_of(self._compilation.qubo).as_dict() | model_costs.as_data(
+            model_costs.item_costs(self._compilation)
+        )
 
     @cached_property
     def _decoding(self) -> Decoding:
@@ -132,6 +163,11 @@ class Compiled:
     @cached_property
     def _cqm_decoding(self) -> Decoding:
         return Decoding(describe(self._compilation, self._cqm.layout))
+
+    @cached_property
+    def _namer(self) -> Namer | None:
+        compiled = self._compilation
+        return Namer(compiled.flattening, compiled.problem, compiled.qubo.options) if compiled.flattening else None
 
 
 def compile(model: File, *data: Data, **options: Any) -> Compiled:
@@ -148,9 +184,10 @@ def compile(model: File, *data: Data, **options: Any) -> Compiled:
     return Compiled(compilation)
 
 
-def solve(model: File, *data: Data, **options: Any) -> Result:
+def solve(model: File, *data: Data, on_solution: Callable[[Decoded], object] | None = None, **options: Any) -> Result:
     """Solve a model. `time_limit` is "10s", a `timedelta` or, as in MiniZinc, a number of milliseconds.
 
+    `sampler` is a name or any dimod sampler. `on_solution` is called with each solution as it is found.
     Ctrl-C ends the search and returns what it has found. Before the first solution it raises `KeyboardInterrupt`.
 
     >>> solve("examples/rucksack.mzn", time_limit="2s").status
@@ -158,10 +195,18 @@ def solve(model: File, *data: Data, **options: Any) -> Result:
     """
     checked = from_mapping(options)
     monitor = Monitor(checked.time_limit / 1000 if checked.time_limit else None)
+    if on_solution is not None and not callable(on_solution):
+        raise QuboError(f"on_solution cannot be a {type(on_solution).__name__}. Give a function of one solution.")
     found: list[Decoded] = []
+
+    def report(solution: Solution, namer: Namer | None) -> None:
+        found.append(_decoded(solution, namer))
+        if on_solution is not None:
+            on_solution(found[-1])
+
     try:
         with _files(data) as files, _cancelled_by_ctrl_c(monitor):
-            outcome, _ = run(model, files, checked, monitor, lambda solution: found.append(_decoded(solution)))
+            outcome, _ = run(model, files, checked, monitor, report)
     except KeyboardInterrupt:
         monitor.cancel()
         outcome = search.Outcome(search.Status.SATISFIED)
@@ -179,16 +224,21 @@ def solve(model: File, *data: Data, **options: Any) -> Result:
 
 
 def run(
-    model: File, data: Sequence[File], options: Options, monitor: Monitor, report: Callable[[Solution], None]
+    model: File,
+    data: Sequence[File],
+    options: Options,
+    monitor: Monitor,
+    report: Callable[[Solution, Namer | None], None],
 ) -> tuple[search.Outcome, bool]:
     """Load and search. Returns the outcome, and whether the model maximises."""
     try:
-        problem = loading.load(model, data, options, monitor)
+        problem, flattening = loading.load_with_names(model, data, options, monitor)
     except Infeasible as error:
-        return search.infeasible(error), False
+        return search.refuted(error, options, monitor), False
     except Stopped as error:
         return search.Outcome(search.Status.UNKNOWN, None, (str(error),)), False
-    return search.search(problem, options, monitor, report), problem.maximising
+    namer = Namer(flattening, problem, options) if flattening else None
+    return search.search(problem, options, monitor, lambda solution: report(solution, namer)), problem.maximising
 
 
 @contextmanager
@@ -212,10 +262,13 @@ def _cancelled_by_ctrl_c(monitor: Monitor) -> Iterator[None]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _decoded(verdict: Solution | Rejection) -> Decoded:
+def _decoded(verdict: Solution | Rejection, namer: Namer | None) -> Decoded:
     if isinstance(verdict, Rejection):
-        return Decoded(broken=verdict.broken)
-    return Decoded(verdict.values, verdict.objective)
+        return Decoded(broken=tuple(map(str, verdict.broken)))
+    decoded = Decoded(verdict.values, verdict.objective)
+    if namer is not None:
+        object.__setattr__(decoded, "_name", namer.later(verdict))
+    return decoded
 
 
 @contextmanager

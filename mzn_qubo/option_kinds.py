@@ -12,6 +12,8 @@ from contextlib import suppress
 from datetime import timedelta
 from typing import Any, NamedTuple, SupportsFloat, SupportsIndex
 
+from mzn_qubo.errors import QuboError
+
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 _MICROSECONDS = {"us": 1, "ms": 10**3, "s": 10**6, "min": 60 * 10**6, "h": 3600 * 10**6}
@@ -112,11 +114,27 @@ def one_of(*choices: str) -> Kind:
     return Kind(read, f"{', '.join(choices[:-1])} or {choices[-1]}", "NAME", f"opt:{':'.join(choices)}", choices)
 
 
+class GivenSampler(str):
+    """A dimod sampler that the library's caller has made. As text, it is the `module:Class` that messages call it."""
+
+    instance: Any
+
+    @staticmethod
+    def of(sampler: Any) -> GivenSampler:
+        if isinstance(sampler, type):
+            raise QuboError(f"the sampler {sampler.__name__} is a class. Give an instance: {sampler.__name__}().")
+        given = GivenSampler(f"{type(sampler).__module__}:{type(sampler).__name__}")
+        given.instance = sampler
+        return given
+
+
 def sampler(*names: str) -> Kind:
-    """One of `names`, or the path of a class."""
+    """One of `names`, the path of a class, or a dimod sampler itself."""
     named = one_of(*names)
 
     def read(value: object) -> Any:
+        if hasattr(value, "sample"):
+            return GivenSampler.of(value)
         return _text(value) if re.fullmatch(r"\w+(\.\w+)*:\w+(\.\w+)*", _text(value)) else named.read(value)
 
     return named._replace(read=read, expected=f"{', '.join(names)} or module:Class")

@@ -132,3 +132,14 @@ def test_a_sampler_that_fails_loses_no_solution(after_the_first_solution):
         result = after_the_first_solution(fail)
     assert (result.status, result.comments) == ("SATISFIED", ("Stopped early: the service is down.",))
     assert result.solution.valid
+
+
+def test_a_sampler_of_the_caller_s_own_and_a_callback(packing):
+    sampler, seen = dimod.TrackingComposite(dimod.TruncateComposite(dimod.ExactSolver(), 5)), []
+    result = library.solve(*packing, sampler=sampler, on_solution=seen.append)
+    assert (result.objective, seen) == (10, list(result.solutions))
+    assert result.statistics["foundBy"].endswith(":TrackingComposite")
+    assert len(sampler.outputs) == result.statistics["rounds"]
+    for settings, words in (({"sampler": dimod.ExactSolver}, "Give an instance"), ({"on_solution": 1}, "function")):
+        with pytest.raises(library.QuboError, match=words):
+            library.solve(*packing, **settings)

@@ -20,7 +20,7 @@ def main() -> None:
     """The arguments are the model, and the options as JSON."""
     model, settings = sys.argv[1:]
 
-    def report(solution: Solution) -> None:
+    def report(solution: Solution, _: object) -> None:
         values = {**solution.values, "_objective": solution.objective}
         _emit("solution", output={"json": values}, time=round(monitor.elapsed() * 1000))
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from mzn_qubo.cli.printer import Sink
 from mzn_qubo.errors import QuboError
 from mzn_qubo.inputs import driver
+from mzn_qubo.monitor import Monitor
 from mzn_qubo.operating_system import shielded_from_ctrl_c
 
 
@@ -57,3 +58,13 @@ class OutputItem:
             raise self._failure
         if status:
             raise QuboError("MiniZinc could not evaluate the model's output item. Its message is above.")
+
+
+def through_output_item(text: str, output_model: str | None, monitor: Monitor) -> str:
+    """A solver's output as the model's output item prints it if MiniZinc is here and can, and otherwise as it is."""
+    if not (text and output_model and driver.find_minizinc()):
+        return text
+    if (printed := driver.print_through(output_model, text)) is None:
+        monitor.warn("MiniZinc could not evaluate the model's output item, so values are printed as FlatZinc.")
+        return text
+    return printed

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Protocol
 
@@ -50,6 +50,7 @@ class Printer:
         self.sink = sink
         self.count = 0
         self.best: Solution | None = None
+        self.show_miss: Callable[[str], str] | None = None  # Set if the nearest miss is wanted, to lay it out.
         self._options, self._console = options, console
         self._streaming = options.intermediate or options.all_solutions or options.solutions is not None
         self._held = ""
@@ -57,30 +58,37 @@ class Printer:
         self._lock = threading.Lock()
 
     def report(self, solution: Solution) -> None:
-        text = protocol.solution(solution.text)
         with self._lock:
-            if not self._open:
-                return
-            self.count += 1
-            self.best = solution
-            if self._streaming or solution.objective is None:
-                self._write(text)
-            else:
-                self._held = text
+            if self._open:
+                self.count += 1
+                self.best = solution
+                self._take(solution)
 
-    def finish(self, status: str | None, comments: Iterable[str]) -> None:
+    def finish(self, status: str | None, comments: Iterable[str], nearest_miss: str = "") -> None:
         """Print the end, after which no solution is taken. A run that failed has no status."""
         with self._lock:
             self._open = False
         if status == "UNKNOWN" and self.count:
             status = "SATISFIED"
+        try:
+            if nearest_miss and self.show_miss:
+                shown = self.show_miss(nearest_miss).splitlines()
+                comments = [*comments, "NOT A SOLUTION. The nearest miss was:", *(f"  {line}" for line in shown)]
+            self._write(self._ending(status, comments))
+        finally:
+            self.sink.close()
+
+    def _take(self, solution: Solution) -> None:
+        if self._streaming or solution.objective is None:
+            self._write(protocol.solution(solution.text))
+        else:
+            self._held = protocol.solution(solution.text)
+
+    def _ending(self, status: str | None, comments: Iterable[str]) -> str:
         parts = [self._held, *map(protocol.comment, comments), protocol.comment(self._expense())]
         if self._options.statistics and status:
             parts.append(protocol.statistics(self._statistics()))
-        try:
-            self._write("".join(parts) + (protocol.STATUS_LINES[status] if status else ""))
-        finally:
-            self.sink.close()
+        return "".join(parts) + (protocol.STATUS_LINES[status] if status else "")
 
     def _expense(self) -> str:
         """Remote time costs money, so it is reported however the run ends, and without -s."""

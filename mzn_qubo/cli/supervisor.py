@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 _TICK = 0.01
 _GRACE = 0.05
 _CHECKING_GRACE = 0.5  # At the time limit, to check the sampler's last solution.
+_EXPLAINING_GRACE = 3.0  # To say why there is no solution. MiniZinc's signal cuts this short.
 _REMOTE_GRACE = 3.0  # To cancel queued problems, once everything is printed.
 _REDRAW = 0.1
 _SWITCH = 0.0002  # While printing. After each system call, a busy worker would keep the GIL for 5 ms.
@@ -96,7 +97,7 @@ class Supervisor:
             try:
                 problem = load()
             except Infeasible as error:
-                return search.infeasible(error)
+                return search.refuted(error, self._options, self.console)
             gc.freeze()  # The model lives as long as the process, so later collections need not scan it.
             gc.set_threshold(50_000, 10, 1000)
         return search.search(problem, self._options, self.console, self.printer.report)
@@ -104,13 +105,14 @@ class Supervisor:
     def _watch(self, worker: threading.Thread) -> None:
         """Return when the worker has ended, or has had its chance to."""
         redraw = time.monotonic() + _REDRAW
+        graces = {"solve": _CHECKING_GRACE, "explain": _EXPLAINING_GRACE}
         while worker.is_alive():
             now = time.monotonic()
             if self._interrupted is None and self._abandoned():
                 self._interrupt()
             if self._interrupted is not None and now > self._interrupted + _GRACE:
                 return
-            if now > self.console.deadline + (_CHECKING_GRACE if self.console.activity == "solve" else _GRACE):
+            if now > self.console.deadline + graces.get(self.console.activity, _GRACE):
                 return
             if now > redraw:
                 self.console.progress(self._progress())
@@ -131,7 +133,7 @@ class Supervisor:
             self.console.live = False
         outcome, error = self._outcome, self._error
         if outcome:
-            self.printer.finish(outcome.status.value, outcome.comments)
+            self.printer.finish(outcome.status.value, outcome.comments, outcome.nearest_miss)
         elif error is None or isinstance(error, Stopped):
             why = "Interrupted" if self._interrupted else "The time limit was reached"
             self.printer.finish("UNKNOWN", [f"{why} during the {self.console.activity} phase."])

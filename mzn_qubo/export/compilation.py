@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from mzn_qubo import search
 from mzn_qubo.errors import QuboError
-from mzn_qubo.inputs import driver, loading
+from mzn_qubo.inputs import loading
+from mzn_qubo.inputs.flattening import Flattening
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem
@@ -23,7 +24,11 @@ class Compilation:
     model: str
     problem: Problem
     qubo: Qubo
-    output_model: bytes | None  # The .ozn of a .mzn model.
+    flattening: Flattening | None  # Of a .mzn model.
+
+    def labels(self) -> list[str]:
+        """What each bit stands for, such as `who[soup]=Bob`."""
+        return list(map(self.flattening.glossary.bit, self.qubo.labels) if self.flattening else self.qubo.labels)
 
     def cqm(self) -> Cqm:
         from mzn_qubo.constrained.cqm.model import build_cqm  # It imports dimod, which is slow.
@@ -40,21 +45,24 @@ class Compilation:
 
 
 def compile_model(
-    model: loading.File, data: Sequence[loading.File], options: Options, monitor: Monitor, defines: Sequence[str] = ()
+    model: loading.File,
+    data: Sequence[loading.File],
+    options: Options,
+    monitor: Monitor,
+    defines: Sequence[str] = (),
+    includes: Sequence[loading.File] = (),
 ) -> Compilation:
-    output_model = None
+    problem = None
     try:
-        if loading.suffix(model) == ".mzn":
-            flatzinc, output_model = driver.flatten([model, *data], defines, monitor)
-            problem = loading.load_flattened(flatzinc, model, options, monitor)
-        else:
-            problem = loading.load(model, data, options, monitor, defines)
+        problem, flattening = loading.load_with_names(model, data, options, monitor, defines, includes)
         if problem.program.objective is None:
             # Whoever samples the QUBO may want any solution, so presolve must not keep only some.
             options = replace(options, all_solutions=True)
         program = search.prepare(problem, options, monitor)
     except Infeasible as error:
         bounded = "" if options.bound is None else f" as good as --bound {options.bound:g}"
-        doubt = "".join(f"\nThat is no proof about the model itself: {reason}" for reason in error.approximations[:3])
-        raise QuboError(f"{model} has no QUBO: compiling it showed that it has no solution{bounded}.{doubt}") from None
-    return Compilation(str(model), problem, encode(program, options), output_model)
+        reasons = "".join(f"\n{line}" for line in search.refuted(error, options, monitor, problem).comments)
+        raise QuboError(
+            f"{model} has no QUBO: compiling it showed that it has no solution{bounded}.{reasons}"
+        ) from None
+    return Compilation(str(model), problem, encode(program, options), flattening)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mzn_qubo.errors import QuboError
-from mzn_qubo.export.samples import parse_sample_set
+from mzn_qubo.export.sample_files import parse_sample_set
 from mzn_qubo.files.textfile import read_text
 from mzn_qubo.limits import EXACT_FLOAT
 
@@ -31,7 +31,7 @@ def read_cqm_samples(path: Path, labels: Sequence[str]) -> NDArray[np.int64]:
             "Give a CQM's samples as a serialised SampleSet, or as a list of objects from label to value."
         ) from None
     if isinstance(stored, dict) and stored.get("type") == "SampleSet":
-        stored = list(parse_sample_set(text, path).samples(sorted_by=None))
+        stored = list(parse_sample_set(stored, path).samples(sorted_by=None))
     samples = stored if isinstance(stored, list) else [stored]
     if not samples:
         raise QuboError(f"{path} holds no samples.")

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from mzn_qubo.constrained.cqm.layout import Layout
 from mzn_qubo.errors import QuboError
 from mzn_qubo.export.cqm_samples import read_cqm_samples
-from mzn_qubo.export.samples import read_samples
+from mzn_qubo.export.sample_files import read_samples
 from mzn_qubo.export.sources import load_source, store_source
 from mzn_qubo.export.steps import load_steps, store_steps
 from mzn_qubo.files.textfile import read_text
@@ -36,19 +36,19 @@ _SUFFIX = ".map.json"
 
 def describe(compilation: Compilation, cqm: Layout | None = None) -> dict[str, Any]:
     """The map of the QUBO or, given its layout, of the CQM."""
-    qubo, output_model = compilation.qubo, compilation.output_model
+    qubo, flattening = compilation.qubo, compilation.flattening
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "model": Path(compilation.model).name,
         "maximising": compilation.problem.maximising,
         "bound": qubo.options.bound,
-        **({"cqm": cqm.as_data()} if cqm else {"labels": qubo.labels, "layout": qubo.decoder.as_data()}),
+        **({"cqm": cqm.as_data()} if cqm else {"labels": compilation.labels(), "layout": qubo.decoder.as_data()}),
         "names": qubo.program.names,
         "start": [domain.low for domain in qubo.program.domains],
         **store_steps(qubo.program),
         "source": store_source(compilation.problem),
-        "output_model": None if output_model is None else output_model.decode(errors="replace"),
+        "output_model": flattening and flattening.output_model.decode(errors="replace"),
     }
 
 

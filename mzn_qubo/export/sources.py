@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from mzn_qubo import flatzinc
+from mzn_qubo.flatzinc.glossary import Glossary
 from mzn_qubo.lowering.problem import FlatZincProblem
 from mzn_qubo.lowering.readings import Reading, assignment, judge_for
 from mzn_qubo.program import Rejection, Solution, Values
@@ -22,14 +23,16 @@ def store_source(problem: Any) -> dict[str, Any]:
         variable.name: [read.kind, read.variables, read.members, read.numerator, read.denominator]
         for variable, read in zip(problem.model.variables, problem.readings, strict=True)
     }
-    return {"format": "flatzinc", "text": problem.model.text, "variables": readings}
+    glossary = problem.model.glossary.as_data()
+    return {"format": "flatzinc", "text": problem.model.text, "variables": readings, "glossary": glossary}
 
 
 def load_source(source: Mapping[str, Any], name: str) -> Judge:
     """The text is only checked against, and never compiled again."""
     variables = source["variables"]
     if source["format"] == "flatzinc":
-        model = flatzinc.parse(source["text"], name)
+        glossary = Glossary.from_data(source["glossary"]) if "glossary" in source else None
+        model = flatzinc.parse(source["text"], name, glossary)
         readings, judge = [Reading(*variables[variable.name]) for variable in model.variables], judge_for(model)
         return lambda values: judge(assignment(readings, values))
     from mzn_qubo import wcsp

@@ -7,7 +7,7 @@ from mzn_qubo.flatzinc.checker import FLOAT_TOLERANCE, broken, validate
 from mzn_qubo.flatzinc.model import Annotation, Constraint, Expression, FloatSet, IntSet, Model, Output, Value, Variable
 from mzn_qubo.flatzinc.output import evaluate, output_values, render
 from mzn_qubo.flatzinc.reading import parse, read
-from mzn_qubo.flatzinc.wording import describe
+from mzn_qubo.flatzinc.wording import describe, heading_of, summary
 
 __all__ = [
     "FLOAT_TOLERANCE",
@@ -23,9 +23,11 @@ __all__ = [
     "broken",
     "describe",
     "evaluate",
+    "heading_of",
     "output_values",
     "parse",
     "read",
     "render",
+    "summary",
     "validate",
 ]

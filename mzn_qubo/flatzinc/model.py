@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from mzn_qubo.flatzinc.glossary import Glossary
+
 Kind = Literal["bool", "int", "float", "set"]
 IntSet = range | frozenset[int]
 
@@ -68,5 +70,6 @@ class Model:
     objective: Expression | None = None
     annotations: tuple[Annotation, ...] = ()  # Those of the solve item.
     text: str = field(default="", repr=False, compare=False)  # What it was parsed from.
+    glossary: Glossary = field(default_factory=Glossary, repr=False, compare=False)
     # Indexes that are built on first use, so a model is not to be changed once it has been checked.
     cache: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -22,10 +23,14 @@ from mzn_qubo.options import DECLARATIONS, Declaration
 
 _PACKAGE = Path(__file__).absolute().parents[1]
 
+TRACE = "mzn-qubo-trace:"
+_TRACED = re.compile(rf"\s*{TRACE}(.*)")
+
 
 class Flattened(NamedTuple):
     flatzinc: str
     output_model: bytes  # The .ozn, from which MiniZinc prints the model's output item.
+    traces: list[str]  # What the model printed, on lines that begin with `TRACE`.
 
 
 def find_minizinc() -> str | None:
@@ -129,7 +134,9 @@ def register(folder: Path) -> Path:
         partial.unlink(missing_ok=True)
 
 
-def flatten(files: Sequence[str | os.PathLike[str]], defines: Sequence[str], monitor: Monitor) -> Flattened:
+def flatten(
+    files: Sequence[str | os.PathLike[str]], defines: Sequence[str], monitor: Monitor, flags: Sequence[str] = ()
+) -> Flattened:
     """Compile a model and its data with our library. The solver need not be registered."""
     for file in files:
         if not os.path.isfile(file):
@@ -140,13 +147,24 @@ def flatten(files: Sequence[str | os.PathLike[str]], defines: Sequence[str], mon
         command = [minizinc(), "--solver", str(write_configuration(folder)), "-c", "--fzn", str(fzn), "--ozn", str(ozn)]
         command += [part for define in defines for part in ("-D", define)]
         main = write_main(folder, os.path.abspath(files[0]))
-        status, messages = _run([*command, str(main), *map(os.path.abspath, files[1:])], monitor)
-        messages = without_main(messages)
+        status, messages = _run([*command, *flags, str(main), *map(os.path.abspath, files[1:])], monitor)
+        traces = _TRACED.findall(messages)
+        messages = without_main(_TRACED.sub("", messages).strip())
         if status or not fzn.exists():
             raise QuboError(f"MiniZinc could not compile {files[0]}:\n{messages or f'exit status {status}'}")
         if messages:
             monitor.warn(f"MiniZinc says:\n{messages}")
-        return Flattened(fzn.read_text(encoding="utf-8", errors="replace"), mended(ozn.read_bytes()))
+        return Flattened(fzn.read_text(encoding="utf-8", errors="replace"), mended(ozn.read_bytes()), traces)
+
+
+def print_through(output_model: str, text: str) -> str | None:
+    """A solver's output as an .ozn prints it. None if MiniZinc fails."""
+    with tempfile.TemporaryDirectory(prefix="mzn-qubo-") as folder:
+        ozn = Path(folder, "model.ozn")
+        ozn.write_text(output_model, encoding="utf-8")
+        command = [minizinc(), "--ozn-file", str(ozn), "--non-unique"]
+        done = subprocess.run(command, input=text, capture_output=True, encoding="utf-8", errors="replace")
+    return None if done.returncode else done.stdout
 
 
 def _run(command: list[str], monitor: Monitor) -> tuple[int, str]:

@@ -15,7 +15,9 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 
 if TYPE_CHECKING:
+    from mzn_qubo.flatzinc.glossary import Glossary
     from mzn_qubo.flatzinc.model import Model
+    from mzn_qubo.inputs.flattening import Flattening
     from mzn_qubo.program import Problem
 
 File = str | os.PathLike[str]
@@ -45,6 +47,23 @@ def load(model: File, data: Sequence[File], options: Options, monitor: Monitor, 
     return _READERS[suffix(model)](model, options, monitor)
 
 
+def load_with_names(
+    model: File,
+    data: Sequence[File],
+    options: Options,
+    monitor: Monitor,
+    defines: Sequence[str] = (),
+    includes: Sequence[File] = (),
+) -> tuple[Problem, Flattening | None]:
+    """As `load`, but a .mzn model keeps its enums and its lines."""
+    if suffix(model) != ".mzn":
+        return load(model, data, options, monitor, defines), None
+    from mzn_qubo.inputs import flattening
+
+    flattened = flattening.flatten(model, data, monitor, defines, includes)
+    return load_flattened(flattened.flatzinc, model, options, monitor, flattened.glossary), flattened
+
+
 def flatten(model: File, data: Sequence[File] = (), defines: Sequence[str] = (), monitor: Monitor | None = None) -> str:
     """The FlatZinc that MiniZinc makes of a model with our library."""
     from mzn_qubo.inputs import driver
@@ -52,11 +71,13 @@ def flatten(model: File, data: Sequence[File] = (), defines: Sequence[str] = (),
     return driver.flatten([model, *data], defines, monitor or Monitor()).flatzinc
 
 
-def load_flattened(text: str, model: File, options: Options, monitor: Monitor) -> Problem:
+def load_flattened(
+    text: str, model: File, options: Options, monitor: Monitor, glossary: Glossary | None = None
+) -> Problem:
     """Lower the FlatZinc of `model`."""
     from mzn_qubo import flatzinc
 
-    return _lower(lambda: flatzinc.parse(text, f"{model} (as FlatZinc)"), options, monitor)
+    return _lower(lambda: flatzinc.parse(text, f"{model} (as FlatZinc)", glossary), options, monitor)
 
 
 def load_flatzinc(path: File, options: Options, monitor: Monitor) -> Problem:
@@ -68,14 +89,19 @@ def load_flatzinc(path: File, options: Options, monitor: Monitor) -> Problem:
 
 def _lower(read: Callable[[], Model], options: Options, monitor: Monitor) -> Problem:
     from mzn_qubo import lowering
+    from mzn_qubo.program import Infeasible
 
     with monitor.phase("parse") as sizes:
         model = read()
         sizes.update(variables=len(model.variables), constraints=len(model.constraints))
-    with monitor.phase("lower") as sizes:
-        problem = lowering.lower(model, options)
-        sizes.update(variables=len(problem.program.domains), relations=len(problem.program.relations))
-    return problem if options.formulation == "auto" else _reformulate(problem, options, monitor)
+    try:
+        with monitor.phase("lower") as sizes:
+            problem = lowering.lower(model, options)
+            sizes.update(variables=len(problem.program.domains), relations=len(problem.program.relations))
+        return problem if options.formulation == "auto" else _reformulate(problem, options, monitor)
+    except Infeasible as error:
+        error.source = model
+        raise
 
 
 def _reformulate(problem: Problem, options: Options, monitor: Monitor) -> Problem:

@@ -51,3 +51,9 @@ class FlatZincProblem:
         if origin.source < 0:
             return f"the {origin.kind}"
         return flatzinc.describe(self.model, self.model.constraints[origin.source])
+
+
+def flatzinc_of(problem: object) -> Model | None:
+    """The FlatZinc behind a problem, if there is any. A reformulated problem holds the original as `inner`."""
+    problem = getattr(problem, "inner", problem)
+    return problem.model if isinstance(problem, FlatZincProblem) else None

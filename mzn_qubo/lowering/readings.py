@@ -69,12 +69,13 @@ def judge_for(model: Model) -> Callable[[Sequence[Value]], Solution | Rejection]
             floats.recompute(model, steps, values)
         broken = flatzinc.broken(model, values)
         if broken:
-            return Rejection(tuple(broken))
+            return Rejection(tuple(broken), text=flatzinc.render(model, values))
         objective = None if model.objective is None else flatzinc.evaluate(model.objective, values)
         return Solution(
             flatzinc.render(model, values),
             flatzinc.output_values(model, values),
             objective + 0 if isinstance(objective, int | float) else None,
+            values,
         )
 
     return verdict

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from mzn_qubo.program.program import Origin, Program
@@ -17,6 +17,7 @@ class Solution:
     text: str  # As printed, without the closing dashes. Equal texts are the same solution.
     values: Mapping[str, Any]  # The output items, as bool, int, float, set and nested lists.
     objective: int | float | None  # In the user's terms.
+    assignment: Sequence[Any] = field(default=(), compare=False, repr=False)  # Of every FlatZinc variable.
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Rejection:
     broken: tuple[str, ...]
     # The program is known to admit this assignment, at an objective above that of every solution.
     foreseen: bool = False
+    text: str = field(default="", compare=False)  # As it would be printed, were it a solution.
 
 
 class Problem(Protocol):

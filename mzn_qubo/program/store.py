@@ -32,6 +32,7 @@ class Infeasible(Exception):
     def __init__(self, approximations: tuple[str, ...] = ()) -> None:
         super().__init__("the model has no solution")
         self.approximations = approximations
+        self.source: object = None  # The user's input, if known, in which to look for the constraints that clash.
 
 
 class OutOfRangeError(Exception):

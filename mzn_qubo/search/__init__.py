@@ -3,7 +3,8 @@
 A `Problem` goes in. Checked solutions come out as they are found, and then an `Outcome` that says what was proved.
 """
 
+from mzn_qubo.search.diagnosis import refuted
 from mzn_qubo.search.outcome import Outcome, Status, infeasible
 from mzn_qubo.search.run import prepare, search
 
-__all__ = ["Outcome", "Status", "infeasible", "prepare", "search"]
+__all__ = ["Outcome", "Status", "infeasible", "prepare", "refuted", "search"]

@@ -11,8 +11,6 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Problem, Program, Rejection, Solution, Values
 from mzn_qubo.samplers.base import Sample
 
-MOST_NAMED = 10
-
 
 class Ledger:
     """`program` is the presolved one. Samples may be of it, or of a program bounded from it."""
@@ -103,16 +101,3 @@ class Ledger:
         if self.problem.maximising:
             return solution.objective > self.best.objective
         return solution.objective < self.best.objective
-
-    def diagnosis(self) -> list[str]:
-        """What stood between the best sample and a solution."""
-        if self.rejection is not None:
-            broken = list(self.rejection.broken)
-        elif self.nearest is not None:
-            sample, program = self.nearest
-            origins = dict.fromkeys(program.relations[relation] for relation in program.broken(sample.values))
-            broken = list(dict.fromkeys(self.problem.describe(origin) for origin in origins))
-        else:
-            return []
-        more = [f"  and {len(broken) - MOST_NAMED} more"] if len(broken) > MOST_NAMED else []
-        return ["No solution was found. The best sample broke:", *(f"  {text}" for text in broken[:MOST_NAMED]), *more]

@@ -24,6 +24,7 @@ class Outcome:
     best: Solution | None = None
     # Lines for the user: why the search stopped, and what its best sample broke if none was valid.
     comments: tuple[str, ...] = ()
+    nearest_miss: str = ""  # That sample, as a solution would be printed.
 
 
 def unproved(approximations: tuple[str, ...]) -> tuple[str, ...]:

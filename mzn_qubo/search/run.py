@@ -13,6 +13,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem, Program, Solution
 from mzn_qubo.samplers.base import Sample
 from mzn_qubo.search import patience
+from mzn_qubo.search.diagnosis import refuted, unsolved
 from mzn_qubo.search.ledger import Ledger
 from mzn_qubo.search.outcome import Outcome, Status, infeasible, unproved
 from mzn_qubo.search.strategies import choose_strategy
@@ -41,7 +42,7 @@ def search(problem: Problem, options: Options, monitor: Monitor, report: Callabl
     try:
         program = prepare(problem, options, monitor)
     except Infeasible as error:
-        return without_solution(infeasible(error), options)
+        return without_solution(refuted(error, options, monitor, problem), options)
     except Stopped as error:
         return Outcome(Status.UNKNOWN, None, (str(error),))
     ledger = Ledger(problem, program, options, monitor, report)
@@ -79,7 +80,7 @@ def without_solution(outcome: Outcome, options: Options) -> Outcome:
     """Under --bound, UNSATISFIABLE speaks of the bounded model: say so."""
     if options.bound is None or outcome.status is not Status.UNSATISFIABLE:
         return outcome
-    return Outcome(outcome.status, None, (f"No solution is as good as --bound {options.bound:g}.",))
+    return Outcome(outcome.status, None, (f"No solution is as good as --bound {options.bound:g}.", *outcome.comments))
 
 
 def conclude(ledger: Ledger, options: Options, reason: str | None) -> Outcome:
@@ -88,7 +89,7 @@ def conclude(ledger: Ledger, options: Options, reason: str | None) -> Outcome:
     if ledger.best is None:
         if ledger.exhausted and ledger.trusted:
             return without_solution(infeasible(Infeasible(approximations)), options)
-        return Outcome(Status.UNKNOWN, None, (*ledger.diagnosis(), *comments))
+        return unsolved(ledger, comments)
     if ledger.optimising:
         status, claim = Status.OPTIMAL, "No better solution is among the values searched."
         complete = ledger.finished and options.bound is None

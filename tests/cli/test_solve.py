@@ -1,4 +1,5 @@
 import contextlib
+import json
 import os
 import pty
 import signal
@@ -66,3 +67,18 @@ def test_enums_and_optional_values_print_as_under_minizinc(mzn_qubo, minizinc, t
     )
     printed = "Wed [Wed, Tue] {Mon} <> Wed Tue\n----------\n"
     assert (mzn_qubo("solve", model).stdout, minizinc(model).stdout) == (printed, printed)
+
+
+def test_json_and_an_included_folder(mzn_qubo, tmp_path):
+    (folder := tmp_path / "my library").mkdir()
+    (folder / "old.mzn").write_text("enum Old = {Gone};")
+    (folder / "sizes.mzn").write_text("enum Size = {S, M, L};")
+    (tmp_path / "m.mzn").write_text(
+        '/* include "old.mzn"; */ include "sizes.mzn"; var Size: x; var set of 1..1: s = {1}; solve maximize x;'
+    )
+    result = json.loads(mzn_qubo("solve", tmp_path / "m.mzn", "-I", folder, "--json").stdout)
+    assert (result["status"], result["objective"], result["values"]) == ("OPTIMAL_SOLUTION", 3, {"x": 3})
+    assert result["named"] == {"x": "L", "s": {"set": [1]}}
+    assert result["solutions"] == [{"objective": 3, "values": {"x": 3}}]
+    refused = mzn_qubo("solve", tmp_path / "m.mzn", "-I", tmp_path / "absent", "--json")
+    assert (refused.stdout, "no such folder" in refused.stderr, refused.returncode) == ("", True, 1)

@@ -196,7 +196,8 @@ def test_stored_steps_compute_what_the_program_does():
         p.Element(y, (y, x)),
         p.Lookup((x, y), table),
     ]
-    assert {type(f) for f in functions} == {kind for kind, _ in _KINDS.values()} == set(p.Function.__args__)
+    kinds = {leaf for kind in p.Function.__subclasses__() for leaf in kind.__subclasses__() or [kind]}
+    assert {type(f) for f in functions} == {kind for kind, _ in _KINDS.values()} == kinds
     for function in functions:
         program.define(program.variable(p.Domain.between(-2, 5)), function)
     first, second = program.variable(p.UNBOUNDED), program.variable(p.UNBOUNDED)

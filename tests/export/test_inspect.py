@@ -55,3 +55,15 @@ def test_blocks_are_labelled_as_text_and_no_coupler_is_lost(tmp_path, size):
     registers = [block.label for block in blocks] if size == 2 else ["x"]
     assert [label.get_text() for label in axes.get_yticklabels()] == [*registers, "$\\bad{$ (ancillas)"]
     assert axes.images[0].get_array().compressed().tolist() == [-5, -5]
+
+
+def test_costs_are_broken_down_by_the_items_of_the_model(desk):
+    Path("m.mzn").write_text("""array [1..3] of var 1..3: x; array [1..6] of var bool: b;
+        constraint :: "apart" forall (i in 1..2) (x[i] != x[i + 1]);
+        constraint sum (i in 1..6) ((2 * i + 1) * b[i]) <= 20;""")
+    report = json.loads(desk.run("inspect", "m.mzn", "--json", "--encoding", "one-hot").out)
+    total, apart = report["items"]
+    slack = report["bits"] - sum(variable["bits"] for variable in report["variables"])
+    assert (total["item"], total["bits"], total["terms"]) == ("m.mzn:3", slack, (6 + slack) * (5 + slack) // 2)
+    assert (apart["item"], apart["penalties"], apart["bits"], apart["terms"]) == ('"apart" (m.mzn:2)', 2, 0, 6)
+    assert '\n"apart" (m.mzn:2) ' in desk.run("inspect", "m.mzn").out

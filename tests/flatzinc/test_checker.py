@@ -187,8 +187,8 @@ solve satisfy;"""
             [3, 1, False, 0.5, frozenset()],
             [
                 "y = 1 is not the value that it is declared with",
-                "int_lin_le on x, y (FlatZinc line 3)",
-                "int_lin_le on x (FlatZinc line 5)",
+                "int_lin_le on x, y (FlatZinc line 3), off by 2",
+                "int_lin_le on x (FlatZinc line 5), off by 1",
             ],
         ),
         ([1.5, 1, 2, 0.0, frozenset()], ["x = 1.5 is not of type int", "b = 2 is not of type bool"]),

@@ -50,7 +50,7 @@ def test_output_values():
         ),
         (
             ':: mzn_path("|0|0|0|0|ca|p;/usr/share/minizinc/std/a.mzn|3|1|3|2|l;/my models/m.mzn|12|1|12|9|bin|x;")',
-            "bool_eq on row[0], hidden[#1] (m.mzn:12)",
+            "m.mzn:12: on row[0], hidden[#1]",
         ),
     ],
 )

@@ -110,7 +110,7 @@ def test_a_failed_probe_proves_nothing(strategy, impatient):
 def test_a_search_that_finds_nothing_names_what_is_broken(impatient):
     outcome, found = run(wheels(), bound=3)
     assert (outcome.status, found) == (Status.UNKNOWN, [])
-    assert outcome.comments[1].startswith("  edge ")
+    assert outcome.comments[1] == "  the checker's own rule"
 
 
 def test_a_bound_makes_one_solution_enough_and_claims_no_optimum():

@@ -47,7 +47,9 @@ def run(arguments: argparse.Namespace) -> int:
     check_target(output, inputs)
     check_target(map_path(output), inputs)
 
-    compilation = compile_model(arguments.model, arguments.data, options, console, arguments.defines)
+    compilation = compile_model(
+        arguments.model, arguments.data, options, console, arguments.defines, arguments.includes
+    )
     name = arguments.format or format_for(output, console.warn)
     chunks, described, size = _cqm(compilation, console) if name == "cqm" else _matrix(compilation, console, name)
 

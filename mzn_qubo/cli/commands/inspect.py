@@ -13,7 +13,7 @@ from pathlib import Path
 
 from mzn_qubo.cli import flags
 from mzn_qubo.cli.console import Console
-from mzn_qubo.export import plot, report_text
+from mzn_qubo.export import model_costs, plot, report_text
 from mzn_qubo.export.compilation import compile_model
 from mzn_qubo.files.atomic import check_target
 from mzn_qubo.qubo.report import report_of
@@ -38,13 +38,16 @@ def run(arguments: argparse.Namespace) -> int:
         check_target(arguments.plot)
         figure = plot.new_figure(arguments.plot)
 
-    compilation = compile_model(arguments.model, arguments.data, options, console, arguments.defines)
+    compilation = compile_model(
+        arguments.model, arguments.data, options, console, arguments.defines, arguments.includes
+    )
     with console.phase("expand"):
         report, matrix = report_of(compilation.qubo), compilation.qubo.expand()
+        costs = model_costs.item_costs(compilation)
     for caveat in filter(None, [matrix.inexactness, *compilation.caveats()]):
         console.warn(caveat)
     if not arguments.json:
-        print(report_text.render(report), flush=True)
+        print(report_text.render(report) + (f"\n\n{model_costs.render(costs)}" if costs else ""), flush=True)
 
     fit = None
     if arguments.embed:
@@ -55,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
         for warning in fit.warnings:
             console.warn(warning)
     if arguments.json:
-        print(json.dumps(report.as_dict() | (fit.as_dict() if fit else {}), indent=2))
+        print(json.dumps(report.as_dict() | model_costs.as_data(costs) | (fit.as_dict() if fit else {}), indent=2))
     elif fit:
         print(f"\n{report_text.render_fit(fit)}")
 

@@ -135,7 +135,7 @@ class _Evaluator:
             ),
             *(f"{stated(i)} is excluded from its domain" for i, v in self.excluded if not floats.differs(values[i], v)),
             *(f"{stated(i)} is not the value that it is declared with" for i in failures(self.assigned)),
-            *(describe(self.model, self.model.constraints[place]) for place in self._violated(values)),
+            *(describe(self.model, self.model.constraints[place], given) for place in self._violated(values)),
         ]
 
     def _violated(self, values: Sequence[Any]) -> list[int]:

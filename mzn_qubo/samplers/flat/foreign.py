@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
+from mzn_qubo.option_kinds import GivenSampler
 from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, reads_of
@@ -47,16 +48,21 @@ class Foreign(Backend):
         return self.call(_sample, self.name, matrix, settings | self.parameters)
 
     def call(self, function: Callable[..., T], *arguments: object) -> T:
-        # A class of the running script cannot be imported anywhere else.
-        return function(*arguments) if self.name.startswith("__main__:") else self.offload.call(function, *arguments)
+        # The caller's own object, or a class of the running script, cannot be had anywhere else.
+        here = isinstance(self.name, GivenSampler) or self.name.startswith("__main__:")
+        return function(*arguments) if here else self.offload.call(function, *arguments)
 
     def close(self) -> None:
         super().close()
         self.offload.close()
 
 
+def _instance(name: str) -> Any:
+    return name.instance if isinstance(name, GivenSampler) else _made(name)
+
+
 @cache
-def _instance(path: str) -> Any:
+def _made(path: str) -> Any:
     module, _, name = path.partition(":")
     if module != "__main__" and os.getcwd() not in sys.path:
         sys.path.append(os.getcwd())
