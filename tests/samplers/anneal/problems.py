@@ -227,17 +227,6 @@ def rotations(size=20):
 
 
 @cache
-def matching(size=20):
-    """An assignment, as a 0/1 matrix whose cells are declared in a random order."""
-    b = Builder()
-    cells = b.random.sample(b.array(size * size, 0, 1), size * size)
-    for i in range(size):
-        b.require([1] * size, cells[i * size : (i + 1) * size], "==", 1)
-        b.require([1] * size, cells[i::size], "==", 1)
-    return b.finish(cells, [b.random.randint(1, 99) for _ in cells])
-
-
-@cache
 def quotas(groups=60, size=6):
     """Choose the cheapest half of each of many small groups, which are scattered through one array."""
     b = Builder()

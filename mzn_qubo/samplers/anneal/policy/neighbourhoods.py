@@ -20,7 +20,6 @@ def neighbourhoods(structure: Structure, network: kernel.Network) -> list[tuple[
     plain = [*recurrence_moves(structure, network), *array_moves(structure)]
     if structure.groups:
         chained += [kernel.GroupSwap(structure.groups, focused) for focused in (False, True)]
-        plain += [kernel.CornerSwap(structure.groups, focused) for focused in (False, True)]
     lengths = (0, SHORT_CHAIN, LONG_CHAIN) if structure.constraints else (0,)
     return [(move, 0) for move in plain] + [(move, length) for move in chained for length in lengths]
 

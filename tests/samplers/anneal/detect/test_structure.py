@@ -46,22 +46,6 @@ def test_the_rows_and_columns_of_a_roster_are_groups():
     assert found == {(0, 1, 2, 3), (4, 5, 6, 7), (8, 9, 10, 11), (0, 4, 8), (1, 5, 9), (2, 6, 10), (3, 7, 11)}
 
 
-def test_a_corner_swap_keeps_what_every_row_and_column_holds():
-    program = programs.roster(0, rows=3, columns=4)
-    structure = Structure(program)
-    engine = kernel.Metropolis(lay_out(program, structure.families), 0)
-    engine.use([(kernel.CornerSwap(structure.groups, False), 0)])
-    engine.load(structure.state(Random(0), {cell: (cell + cell // 4) % 2 for cell in range(12)}))
-    states, lines = set(), set()
-    for _ in range(50):
-        engine.shake(1)
-        cells = engine.held()[0][:12]
-        states.add(tuple(cells))
-        lines.add((*(sum(cells[4 * i : 4 * i + 4]) for i in range(3)), *(sum(cells[j::4]) for j in range(4))))
-    assert len(states) > 1
-    assert len(lines) == 1
-
-
 @pytest.mark.parametrize(
     ("program", "directions"),
     [

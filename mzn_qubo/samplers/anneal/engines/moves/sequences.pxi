@@ -1,11 +1,20 @@
 # Moves that rearrange the values of a family, and so keep a permutation valid and a count unchanged.
 
+cdef inline bint swap_values(State* s, int first, int second) noexcept nogil:
+    """Exchange the values of two registers of one family, if they differ and both domains allow it."""
+    cdef int64_t a = s.registers[first].value, b = s.registers[second].value
+    s.work += 3
+    if a == b or not (allows(&s.registers[first], b) and allows(&s.registers[second], a)):
+        return False
+    assign(s, first, b)
+    assign(s, second, a)
+    return True
+
+
 cdef bint exchange(State* s, int register) noexcept nogil:
     cdef Register* r = &s.registers[register]
     cdef Family* family = &s.families[r.family]
-    cdef Register* partner
     cdef int tries, slot
-    cdef int64_t value = r.value
     if family.shape == CIRCUIT or family.size < 2:
         return False
     for tries in range(6):
@@ -13,11 +22,7 @@ cdef bint exchange(State* s, int register) noexcept nogil:
             slot = below(&s.seed, family.size)
         else:
             slot = (r.slot + <int>stride(&s.seed, family.size - 1)) % family.size
-        partner = &s.registers[family.members[slot]]
-        s.work += 3
-        if partner.value != value and allows(r, partner.value) and allows(partner, value):
-            assign(s, register, partner.value)
-            assign(s, family.members[slot], value)
+        if swap_values(s, register, family.members[slot]):
             return True
     return False
 

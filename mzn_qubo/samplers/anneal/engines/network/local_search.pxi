@@ -36,6 +36,8 @@ cdef class LocalSearch(Network):
         """Take the moves, as pairs of a `Move` and the most repairs that may follow it."""
         cdef int i
         cdef Move move
+        if not neighbourhoods:
+            raise ValueError("a search needs at least one move")
         self.move_objects, self.neighbourhood_count = neighbourhoods, len(neighbourhoods)
         self.neighbourhoods = <Neighbourhood*>self.arena.take(self.neighbourhood_count, sizeof(Neighbourhood))
         self.thresholds = <float*>self.arena.take(self.neighbourhood_count, sizeof(float))
