@@ -14,15 +14,9 @@ from mzn_qubo.samplers.dwave.embedding import cache
 from mzn_qubo.samplers.dwave.embedding.chip import Chains, Chip
 from mzn_qubo.samplers.dwave.embedding.cliques import Cliques
 from mzn_qubo.samplers.dwave.embedding.fitting import fit_on
-from mzn_qubo.samplers.dwave.embedding.placement import (
-    Ising,
-    Placement,
-    Ranges,
-    Spins,
-    default_chain_strength,
-    side_by_side,
-)
+from mzn_qubo.samplers.dwave.embedding.placement import Ising, Placement, Ranges, Spins, side_by_side
 from mzn_qubo.samplers.dwave.embedding.search import size
+from mzn_qubo.samplers.dwave.embedding.torque import chain_strengths
 from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, tally
 from mzn_qubo.samplers.flat.precision import PRECISION
 from mzn_qubo.samplers.process.waiting import Halted
@@ -138,9 +132,10 @@ class Hardware(Metered, Backend):
         return [self._unembed(*pair) for pair in zip(placements, shares, strict=True)]
 
     def _problem(self, matrix: Matrix, placement: Placement) -> Ising:
-        strength = self.options.chain_strength or default_chain_strength(matrix)
-        self.monitor.statistics["chainStrength"] = float(strength)
-        problem = placement.embed(matrix, strength)
+        given = self.options.chain_strength
+        strengths = np.full(matrix.bits, float(given)) if given else chain_strengths(matrix)
+        self.monitor.statistics["chainStrength"] = float(strengths.mean())
+        problem = placement.embed(matrix, strengths)
         return problem.scaled_to(self.ranges) if self.ranges else problem
 
     def _anneal_in_batches(self, problem: Ising, start: Spins | None) -> Spins:

@@ -14,6 +14,7 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import from_mapping
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers import open_backend
+from mzn_qubo.samplers.dwave.embedding import torque
 from mzn_qubo.samplers.dwave.embedding.chip import Chip
 from mzn_qubo.samplers.dwave.embedding.cliques import Cliques
 from mzn_qubo.samplers.dwave.embedding.placement import Placement
@@ -50,11 +51,29 @@ def test_a_trimmed_clique_keeps_the_energies_and_its_chains_whole(graph, density
     assert len(placement.qubits) < clique.lengths[:30].sum() or density == 1
     for bit in range(30):
         assert networkx.is_connected(graph.subgraph(placement.qubits[placement.owners == bit].tolist()))
-    problem = placement.embed(matrix, 5.0)
+    problem = placement.embed(matrix, torque.chain_strengths(matrix))
     assert all(graph.has_edge(*pair) for pair in problem.qubits[problem.couplers].tolist())
     reads = np.random.default_rng(0).integers(2, size=(20, 30), dtype=np.int8)
     physical = problem.to_bqm().energies((placement.spins(reads), range(len(problem.qubits))))
     assert np.ptp(physical - matrix.energies(reads)) < 1e-9
+
+
+def test_couplers_to_bits_at_rest_do_not_tear_a_chain():
+    """Shared evenly, the fields would differ along each chain of a one-hot code by as much as the couplings."""
+    rows, columns = (ends.astype(np.int32) for ends in np.triu_indices(24, 1))
+    matrix = Matrix(np.full(24, -1.0), rows, columns, np.full(len(rows), 2.0), 0.0)
+    with for_parts("chip", 24) as backend:
+        placement = backend.cliques.take(24, 1)[0]
+    problem = placement.embed(matrix, np.zeros(24))
+    pulls = np.bincount(problem.couplers.ravel(), problem.couplings.repeat(2))
+    assert np.ptp(problem.fields - pulls) < 0.2 * np.ptp(pulls)
+
+
+def test_the_chains_of_a_dense_cut_hold():
+    rows, columns = (ends.astype(np.int32) for ends in np.triu_indices(48, 1))
+    with for_parts("chip", 48, reads=10) as backend:
+        backend.draw_parts([Matrix(np.full(48, -47.0), rows, columns, np.full(len(rows), 2.0), 0.0)], 1.0)
+    assert backend.monitor.statistics["chainBreakFraction"] < 0.3
 
 
 def test_chains_vote():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -12,12 +11,11 @@ from numpy.typing import NDArray
 
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.dwave.embedding.chip import Chains, Chip
+from mzn_qubo.samplers.dwave.embedding.torque import Floats, ising_fields, usual_spin
 from mzn_qubo.samplers.flat.backend import Reads
 
 Spins = NDArray[np.int8]
 """[read, qubit], each -1 or 1."""
-
-TORQUE = 1.414
 
 
 class Ranges(NamedTuple):
@@ -63,11 +61,6 @@ def side_by_side(problems: Sequence[Ising]) -> Ising:
     )
 
 
-def default_chain_strength(matrix: Matrix) -> float:
-    """In the units of the Ising form, whose couplings are a quarter of the QUBO's."""
-    return TORQUE * math.sqrt(2 * float(((matrix.quadratic / 4) ** 2).sum()) / matrix.bits) or 1.0
-
-
 @dataclass(frozen=True, eq=False)
 class Placement:
     """An embedding as arrays. The qubits are listed chain by chain, and `couplers` holds places in that list."""
@@ -110,21 +103,24 @@ class Placement:
         places = kept.cumsum() - 1
         return Placement(self.qubits[kept], self.owners[kept], places[self.couplers[kept[self.couplers].all(axis=1)]])
 
-    def embed(self, matrix: Matrix, chain_strength: float) -> Ising:
-        """With x = (s + 1) / 2, share each field among a chain's qubits, and each coupling among its couplers."""
-        couplings = matrix.quadratic / 4
-        fields = matrix.linear / 2
-        for ends in (matrix.rows, matrix.columns):
-            fields = fields + np.bincount(ends, couplings, matrix.bits)
+    def embed(self, matrix: Matrix, strengths: Floats) -> Ising:
+        """With x = (s + 1) / 2, share each coupling among its couplers, and each field among its chain's qubits.
+
+        Each qubit gets the part of the field that cancels its own couplers' usual pull, so that the chain is not torn.
+        """
         terms, links = self._terms(matrix), self.couplers[self._in_chain()]
-        used = terms[terms >= 0]
-        shares = np.bincount(used, minlength=len(couplings))
+        couplers, used = self.couplers[terms >= 0], terms[terms >= 0]
+        shares = np.bincount(used, minlength=len(matrix.quadratic))
         assert shares.all(), "the embedding lacks a coupler"
+        couplings = (matrix.quadratic / 4 / shares)[used]
+        fields, pulls = ising_fields(matrix)
+        spin = usual_spin(fields, pulls)
+        own_pulls = np.bincount(couplers.ravel(), couplings.repeat(2), len(self.qubits))
         return Ising(
             self.qubits,
-            (fields / self.lengths)[self.owners],
-            np.concatenate([self.couplers[terms >= 0], links]),
-            np.concatenate([(couplings / shares)[used], np.full(len(links), -chain_strength)]),
+            ((fields + spin * pulls) / self.lengths)[self.owners] - spin * own_pulls,
+            np.concatenate([couplers, links]),
+            np.concatenate([couplings, -strengths[self.owners[links[:, 0]]]]),
         )
 
     def spins(self, read: Reads) -> Spins:
