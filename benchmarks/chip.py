@@ -145,9 +145,7 @@ def strength(programs, options):
 
 
 def sparse(programs, options):
-    print(
-        "| Model | Form | Bits | Couplers | Qubits | Longest chain | Valid reads | After polishing | Best objective |"
-    )
+    print("| Model | Form | Bits | Couplers | Qubits | Longest chain | Valid reads | Polished | Best objective |")
     for name, program in programs:
         for form in ("square", "sparse"):
             qubo = encode(program, options, sparse=form == "sparse")

@@ -6,15 +6,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.qubo import Qubo, encode
 from mzn_qubo.samplers.base import Sample, Sampler
 
 if TYPE_CHECKING:
     from mzn_qubo.monitor import Monitor
     from mzn_qubo.options import Options
-    from mzn_qubo.qubo import Qubo
+    from mzn_qubo.program import Program
     from mzn_qubo.samplers.flat.backend import Backend
 
-__all__ = ["Sample", "Sampler", "open_backend", "open_sampler"]
+__all__ = ["Sample", "Sampler", "encode_for_sampler", "open_backend", "open_sampler"]
 
 STRUCTURED = {"anneal": "anneal:Annealer", "exact": "exact:Walk"}
 """Each is a `Sampler`, which works on the QUBO's registers and penalties."""
@@ -36,6 +37,12 @@ _NOT_BUILT = (
     "the compiled annealer is not built, so falling back to neal, which finds worse solutions. "
     "Install a C compiler, then install mzn-qubo again."
 )
+
+
+def encode_for_sampler(program: Program, options: Options, monitor: Monitor) -> Qubo:
+    """The QUBO in the form that suits `options.sampler`."""
+    qubo = encode(program, options)
+    return _load("dwave.embedding.forms:for_chip")(qubo, monitor) if options.sampler in ("chip", "qpu") else qubo
 
 
 def open_sampler(qubo: Qubo, options: Options, monitor: Monitor) -> Sampler:

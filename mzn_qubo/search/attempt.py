@@ -8,8 +8,7 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Program
-from mzn_qubo.qubo import encode
-from mzn_qubo.samplers import open_sampler
+from mzn_qubo.samplers import encode_for_sampler, open_sampler
 from mzn_qubo.samplers.exact import SMALL_SPACE, Walk, space
 from mzn_qubo.search.ledger import Ledger
 
@@ -21,7 +20,7 @@ class Attempt:
     def __init__(self, program: Program, ledger: Ledger, options: Options, monitor: Monitor) -> None:
         self.program, self.ledger, self.options, self.monitor = program, ledger, options, monitor
         with monitor.phase("encode") as sizes:
-            self.qubo = encode(program, options)
+            self.qubo = encode_for_sampler(program, options, monitor)
             # Each attempt gets its own seed, so that trying a bound again is not trying the same again.
             self.sampler = open_sampler(
                 self.qubo, replace(options, seed=(options.seed + ledger.round) % 2**64), monitor

@@ -72,3 +72,8 @@ def test_bad_samples_are_explained(write, tmp_path, capsys, text, fault):
     assert main(["export", write("wide.fzn", WIDE), "-o", exported, "--format", "cqm"]) == 0
     assert main(["decode", exported, write("samples.json", text)]) != 0
     assert fault in capsys.readouterr().err
+
+
+def test_an_option_of_the_qubo_is_warned_of(write, tmp_path, capsys):
+    assert main(["export", write("wide.fzn", WIDE), "-o", str(tmp_path / "wide.cqm"), "--penalty", "5"]) == 0
+    assert "--penalty has no effect" in capsys.readouterr().err

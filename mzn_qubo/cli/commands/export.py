@@ -23,6 +23,7 @@ from mzn_qubo.export.compilation import Compilation, compile_model
 from mzn_qubo.export.decoding_map import describe, map_path
 from mzn_qubo.export.formats import ALIASES, FORMATS, SUFFIXES, format_for
 from mzn_qubo.files.atomic import check_target, replacing
+from mzn_qubo.options import DECLARATIONS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -87,6 +88,9 @@ def _cqm(compilation: Compilation, console: Console) -> _Contents:
         model, layout = compilation.cqm()
     for reason in compilation.qubo.program.approximations:
         console.warn(f"the CQM covers only part of the model: {reason}")
+    for name in ("encoding", "penalty", "inequality", "selector"):
+        if getattr(compilation.qubo.options, name) != DECLARATIONS[name].default:
+            console.warn(f"{DECLARATIONS[name].flag} has no effect on a CQM, which has no penalties.")
     if not layout.labels:
         console.warn("presolve fixed every variable, so the CQM has none.")
     size = f"{len(layout.labels):,} variables, {len(model.constraints):,} constraints"

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from mzn_qubo.cli import flags
@@ -17,6 +18,7 @@ from mzn_qubo.export import model_costs, plot, report_text
 from mzn_qubo.export.compilation import compile_model
 from mzn_qubo.files.atomic import check_target
 from mzn_qubo.qubo.report import report_of
+from mzn_qubo.samplers import encode_for_sampler
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,6 +44,9 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.model, arguments.data, options, console, arguments.defines, arguments.includes
     )
     with console.phase("expand"):
+        if arguments.embed:
+            on_chip = replace(compilation.qubo.options, sampler="chip")
+            compilation = replace(compilation, qubo=encode_for_sampler(compilation.qubo.program, on_chip, console))
         report, matrix = report_of(compilation.qubo), compilation.qubo.expand()
         costs = model_costs.item_costs(compilation)
     for caveat in filter(None, [matrix.inexactness, *compilation.caveats()]):

@@ -20,7 +20,7 @@ MOST_TERMS = 10_000_000
 class Builder:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self.cqm: Any = dimod.ConstrainedQuadraticModel()  # type: ignore[no-untyped-call]
+        self.cqm: Any = dimod.ConstrainedQuadraticModel()
         self.labels: list[str] = []
         self.values = {v: constant(domain.low) for v, domain in enumerate(program.domains) if domain.fixed}
         self.indicators: dict[Var, dict[int, Polynomial]] = {}  # Of one-hot variables: a binary for each value.

@@ -13,13 +13,13 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import from_mapping
 from mzn_qubo.qubo.matrix.sparse import Matrix
-from mzn_qubo.samplers import open_backend
+from mzn_qubo.samplers import encode_for_sampler, open_backend
 from mzn_qubo.samplers.dwave.embedding import torque
 from mzn_qubo.samplers.dwave.embedding.chip import Chip
 from mzn_qubo.samplers.dwave.embedding.cliques import Cliques
 from mzn_qubo.samplers.dwave.embedding.placement import Placement
 from tests.samplers.dwave import standin
-from tests.samplers.models import queens, solve
+from tests.samplers.models import qubo_of, queens, solve
 
 
 def random_matrix(seed, bits, density=1.0, scale=1.0):
@@ -185,3 +185,26 @@ def test_the_simulation_says_what_it_is_and_contacts_nothing(server):
 @pytest.mark.parametrize(("given", "message"), [("noise=-1", "takes 0 to 1"), ("topology=ring", "pegasus or zephyr")])
 def test_bad_parameters_of_the_simulation(given, message):
     assert message in str(solve(queens(4), sampler="chip", sampler_params=given).error)
+
+
+def selection(items):
+    names = ", ".join(f"x{item}" for item in range(items))
+    variables = "".join(f"var 0..1: x{item} :: output_var;" for item in range(items))
+    return f"{variables} constraint int_lin_eq({[1] * items}, [{names}], 20); solve satisfy;"
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "sparse"),
+    [
+        (selection(200), "qpu", True),
+        (selection(200), "neal", False),
+        (selection(120), "chip", False),
+        (queens(14), "chip", False),
+    ],
+    ids=["too long a sum", "no chip", "a square that fits", "no sum to split"],
+)
+def test_sparse_forms_are_only_for_sums_that_no_clique_holds(text, name, sparse):
+    plain, monitor = qubo_of(text, sampler=name, all_solutions=True), Monitor()
+    chosen = encode_for_sampler(plain.program, plain.options, monitor)
+    assert (chosen.expand().degrees().max() < plain.expand().degrees().max() / 3) == sparse
+    assert ["--sampler decompose" in warning for warning in monitor.warnings] == [True] * sparse

@@ -10,7 +10,7 @@ from mzn_qubo.inputs import driver
 from tests.samplers.dwave.standin import TOKEN
 from tests.samplers.models import BEST_LOAD, CAPACITY, WEIGHTS, WORTHS
 
-pytestmark = pytest.mark.parametrize("name", ["qpu", "leap"])
+OF_QUBOS = pytest.mark.parametrize("name", ["qpu", "leap"])
 
 KNAPSACK = f"""
 array [1..6] of var 0..1: x;
@@ -27,6 +27,7 @@ def four_queens(examples, tmp_path):
     return path
 
 
+@OF_QUBOS
 def test_four_queens_then_ctrl_c_cancels_the_queue(name, server, four_queens):
     server.faults[1] = "queue"
     command = [driver.minizinc(), "--solver", "qubo", "--sampler", name, "-a", "-s", "-v", four_queens]
@@ -39,6 +40,7 @@ def test_four_queens_then_ctrl_c_cancels_the_queue(name, server, four_queens):
     assert "% Used " in output and TOKEN not in output
 
 
+@OF_QUBOS
 def test_traffic_lights_then_a_failure_keeps_the_solution(name, server, minizinc, examples):
     server.faults[1] = "fail"
     result = minizinc("--sampler", name, "-a", "-s", examples / "traffic_lights.mzn")
@@ -48,6 +50,7 @@ def test_traffic_lights_then_a_failure_keeps_the_solution(name, server, minizinc
     assert TOKEN not in result.stdout + result.stderr
 
 
+@pytest.mark.parametrize("name", ["qpu", "leap", "leap-cqm", "leap-stride"])
 def test_a_knapsack_says_what_it_used_and_logs_no_token(name, server, minizinc, tmp_path):
     (tmp_path / "rucksack.mzn").write_text(KNAPSACK)
     result = minizinc("--sampler", name, tmp_path / "rucksack.mzn", env={"DWAVE_LOG_LEVEL": "trace"})
