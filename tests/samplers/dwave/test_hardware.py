@@ -76,6 +76,14 @@ def test_the_chains_of_a_dense_cut_hold():
     assert backend.monitor.statistics["chainBreakFraction"] < 0.3
 
 
+def test_bits_that_attract_are_not_taken_to_rest_at_0():
+    """All 0 balances (x0 + ... + x5 - x6 - ... - x11)^2, but most of its minima have many bits set."""
+    signs = np.repeat([1.0, -1.0], 6)
+    rows, columns = (ends.astype(np.int32) for ends in np.triu_indices(12, 1))
+    matrix = Matrix(np.full(12, 0.5), rows, columns, 2 * signs[rows] * signs[columns], 0.0)
+    assert torque.usual_spin(matrix) == 0
+
+
 def test_chains_vote():
     placement = Placement(np.arange(6), np.array([0, 0, 0, 1, 1, 2]), np.zeros((0, 2), int))
     reads, broken = placement.unembed(np.array([[-1, 1, 1, 1, -1, -1], [-1, -1, -1, -1, -1, 1]]))

@@ -114,7 +114,7 @@ class Placement:
         assert shares.all(), "the embedding lacks a coupler"
         couplings = (matrix.quadratic / 4 / shares)[used]
         fields, pulls = ising_fields(matrix)
-        spin = usual_spin(fields, pulls)
+        spin = usual_spin(matrix)
         own_pulls = np.bincount(couplers.ravel(), couplings.repeat(2), len(self.qubits))
         return Ising(
             self.qubits,

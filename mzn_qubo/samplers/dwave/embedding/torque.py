@@ -30,15 +30,19 @@ def ising_fields(matrix: Matrix) -> tuple[Floats, Floats]:
     return matrix.linear / 2 + pulls, pulls
 
 
-def usual_spin(fields: Floats, pulls: Floats) -> float:
+def usual_spin(matrix: Matrix) -> float:
     """The mean spin m at which the couplings best cancel the fields: fields + m * pulls = 0, by least squares.
 
     It is near -1 where few bits are set, as in one-hot codes, and is shrunk towards 0 as far as the fit is poor.
+    It is shrunk too as far as couplings attract, since bits then move away from that balance together.
     """
+    fields, pulls = ising_fields(matrix)
     overlap, field_size, pull_size = fields @ pulls, fields @ fields, pulls @ pulls
     if not overlap:
         return 0.0
-    return float(np.clip(-overlap / pull_size, -1, 1) * (overlap / field_size) * (overlap / pull_size))
+    fit = (overlap / field_size) * (overlap / pull_size)
+    repulsion = max(0, matrix.quadratic.sum() / np.abs(matrix.quadratic).sum())
+    return float(np.clip(-overlap / pull_size, -1, 1) * fit * repulsion)
 
 
 def chain_strengths(matrix: Matrix) -> Floats:
@@ -48,7 +52,7 @@ def chain_strengths(matrix: Matrix) -> Floats:
     one value. And if a bit would flip both from all 0 and from all 1, as in a cut, then every chain can gain a part
     of that at once, by breaking into two opposite halves.
     """
-    unrest = 1 - 0.6 * usual_spin(*ising_fields(matrix)) ** 2
+    unrest = 1 - 0.6 * usual_spin(matrix) ** 2
     at_random = np.sqrt(unrest * by_bit(matrix, matrix.quadratic**2))
     together = 0.7 * np.minimum(-matrix.linear, matrix.linear + by_bit(matrix, matrix.quadratic))
     strengths = FACTOR * np.maximum(at_random, together) / 4
