@@ -44,7 +44,7 @@ def describe(compilation: Compilation, cqm: Layout | None = None) -> dict[str, A
         "maximising": compilation.problem.maximising,
         "bound": qubo.options.bound,
         **({"cqm": cqm.as_data()} if cqm else {"labels": compilation.labels(), "layout": qubo.decoder.as_data()}),
-        "names": qubo.program.names,
+        "names": list(map(qubo.program.users_name, range(len(qubo.program.names)))),
         "start": [domain.low for domain in qubo.program.domains],
         **store_steps(qubo.program),
         "source": store_source(compilation.problem),

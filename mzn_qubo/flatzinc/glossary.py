@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -31,6 +31,7 @@ class Glossary:
     enums: Mapping[str, Sequence[str]] = field(default_factory=dict)
     declared: Mapping[str, Declared] = field(default_factory=dict)
     places: Mapping[int, Place | None] = field(default_factory=dict)  # By the constraint's line in the FlatZinc.
+    variable_paths: Callable[[], Mapping[str, str]] = dict  # MiniZinc's path of each variable, by its FlatZinc name.
 
     def member(self, enum: str | None, value: int) -> str | int:
         """The name of an enum's member. Any other number stays a number."""

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from mzn_qubo.flatzinc.literals import abridged
 from mzn_qubo.flatzinc.model import Constraint, Expression, Model, Value, Variable
 from mzn_qubo.flatzinc.output import evaluate, spell
-from mzn_qubo.flatzinc.paths import Place, place_of
+from mzn_qubo.flatzinc.paths import Place, element_of, place_of
 from mzn_qubo.flatzinc.shortfall import shortfall
 
 _SHOWN = 6  # Variables named in one description.
@@ -30,6 +30,21 @@ def name_of(variable: Variable) -> str:
     return abridged(variable.label or variable.name, 80)
 
 
+def recover_labels(model: Model) -> None:
+    """Label the elements of arrays that the output item leaves out, whose names are only in MiniZinc's paths.
+
+    The index sets are lost, so `stock[#2]` is the second element of `stock`.
+    """
+    if "recovered" in model.cache:
+        return
+    model.cache["recovered"] = True
+    lost = [each for each in model.variables if not (each.label or each.introduced or each is model.objective)]
+    paths = model.glossary.variable_paths() if lost else {}
+    for variable in lost:
+        if element := element_of(_note(variable, "mzn_path") or paths.get(variable.name, "")):
+            variable.label = f"{element[0]}[#{element[1] + 1}]"
+
+
 def describe(model: Model, constraint: Constraint, assignment: Sequence[Value] | None = None) -> Description:
     """A constraint in the modeller's terms, and by how much `assignment` breaks it.
 
@@ -37,6 +52,8 @@ def describe(model: Model, constraint: Constraint, assignment: Sequence[Value] |
     Without: `"cover": count on r[1,3], r[2,3], ..., off by 1`.
     """
     heading, place = heading_of(model, constraint), _place(model, constraint)
+    if place is not None:  # So the paths are at hand.
+        recover_labels(model)
     variables = _user_variables(model, constraint, assignment)
     listed = ", ".join(map(name_of, variables[:_SHOWN])) + (", ..." if len(variables) > _SHOWN else "")
     predicate = abridged(constraint.predicate.removeprefix("qubo_"), 80)
@@ -98,8 +115,8 @@ def lacks_paths(model: Model) -> bool:
     return bool(_TEMPORARY.search(model.source)) and not any(_note(each, "mzn_path") for each in model.constraints)
 
 
-def _note(constraint: Constraint, name: str) -> str:
-    for annotation in constraint.annotations:
+def _note(item: Constraint | Variable, name: str) -> str:
+    for annotation in item.annotations:
         if annotation.name == name and annotation.arguments and isinstance(annotation.arguments[0], str):
             return annotation.arguments[0]
     return ""

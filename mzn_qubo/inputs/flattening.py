@@ -61,7 +61,8 @@ def flatten(
             flattened = driver.flatten([model, *data], defines, monitor, flags)  # A run can do without the names.
     enums = {members[0]: members[1:] for members in map(json.loads, flattened.traces)}
     places = Places(source, flattened.flatzinc, Glossary(enums, declared), monitor)
-    return Flattening(flattened.flatzinc, flattened.output_model, Glossary(enums, declared, places), source)
+    glossary = Glossary(enums, declared, places, places.variable_paths)
+    return Flattening(flattened.flatzinc, flattened.output_model, glossary, source)
 
 
 def _enum_listing(declared: Mapping[str, Declared]) -> str:

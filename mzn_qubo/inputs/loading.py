@@ -7,6 +7,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from mzn_qubo.errors import QuboError
@@ -84,7 +86,18 @@ def load_flatzinc(path: File, options: Options, monitor: Monitor) -> Problem:
     """Read and lower a file of FlatZinc, as text or JSON, whatever its name."""
     from mzn_qubo import flatzinc
 
-    return _lower(lambda: flatzinc.read(path), options, monitor)
+    def read() -> Model:
+        model = flatzinc.read(path)
+        model.glossary = replace(model.glossary, variable_paths=partial(_ask_caller, model.text, monitor))
+        return model
+
+    return _lower(read, options, monitor)
+
+
+def _ask_caller(text: str, monitor: Monitor) -> dict[str, str]:
+    from mzn_qubo.inputs import caller
+
+    return caller.variable_paths(text, monitor)
 
 
 def _lower(read: Callable[[], Model], options: Options, monitor: Monitor) -> Problem:

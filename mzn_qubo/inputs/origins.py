@@ -101,6 +101,9 @@ class Places(Mapping[int, paths.Place | None]):
     def __getitem__(self, line: int) -> paths.Place | None:
         return paths.place_of(self._origins.constraints[line], self._spell if self._glossary.enums else None)
 
+    def variable_paths(self) -> dict[str, str]:
+        return self._origins.variables
+
     def __iter__(self) -> Iterator[int]:
         return iter(self._origins.constraints)
 

@@ -8,6 +8,7 @@ from mzn_qubo import flatzinc
 from mzn_qubo.collector import collector_paused
 from mzn_qubo.errors import QuboError
 from mzn_qubo.flatzinc.model import Constraint, Model, Variable
+from mzn_qubo.flatzinc.wording import recover_labels
 from mzn_qubo.lowering import hints, variables
 from mzn_qubo.lowering.core import registry
 from mzn_qubo.lowering.core.arguments import VAR_BOOL, VAR_INT, Mismatch, listable
@@ -49,6 +50,7 @@ class _Translation:
     def place(self) -> str:
         source, subject = self.model.source, self.subject
         if isinstance(subject, Variable):
+            recover_labels(self.model)
             return f"{source}: `{subject.label or subject.name}`"
         if subject is None:
             return f"{source}: the objective"
@@ -72,6 +74,7 @@ class _Translation:
                 predicate.lower(builder, *convert(builder, predicate.parameters, constraint.arguments))
 
         self.subject, program.origin = None, Origin()
+        program.find_name = variables.LostNames(model, builder)
         step, error = self.objective()
         hints.note_warm_start(builder, model)
         return FlatZincProblem(model, program, [reading_of(builder, x) for x in model.variables], step, error)

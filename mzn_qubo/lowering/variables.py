@@ -2,11 +2,43 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from mzn_qubo.flatzinc.model import Model, Variable
+from mzn_qubo.flatzinc.wording import name_of, recover_labels
 from mzn_qubo.lowering.core.arguments import VAR_BOOL, VAR_INT, VAR_SET, domain_of
 from mzn_qubo.lowering.core.builder import Builder, Unsupported
 from mzn_qubo.lowering.predicates.sets import make_same
-from mzn_qubo.program import BOOLEAN, UNBOUNDED, Domain
+from mzn_qubo.program import BOOLEAN, UNBOUNDED, Domain, Var
+
+
+class LostNames:
+    """Names a variable of the program that stands for one of the user's which FlatZinc gives no name."""
+
+    def __init__(self, model: Model, builder: Builder) -> None:
+        self._model, self._integers, self._reals, self._sets = model, builder.integers, builder.reals, builder.sets
+
+    @cached_property
+    def _owners(self) -> dict[Var, tuple[Variable, str]]:
+        """For each, the user's variable, and what goes before its name."""
+        owners: dict[Var, tuple[Variable, str]] = {}
+        for each in self._model.variables:
+            if each.introduced or each is self._model.objective:
+                continue
+            if each.kind == "set":
+                owners |= {x: (each, f"{member} in ") for member, x in self._sets[each.index].items()}
+            elif each.kind != "float":
+                owners[self._integers[each.index]] = (each, "")
+            elif each.index in self._reals:
+                owners[self._reals[each.index].variable] = (each, "")
+        return owners
+
+    def __call__(self, variable: Var) -> str | None:
+        if variable not in self._owners:
+            return None
+        recover_labels(self._model)
+        owner, prefix = self._owners[variable]
+        return prefix + name_of(owner)
 
 
 def twins(model: Model) -> dict[int, int]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -51,6 +52,8 @@ class Program:
     # Each guessed range or rounding, in words. With any, nothing about the model can be proved.
     approximations: tuple[str, ...] = ()
     origin: Origin = field(default_factory=Origin)  # Given to the relations that are added next.
+    # Asked, only for a message, about a variable with no name. Finding out may take a while.
+    find_name: Callable[[Var], str | None] | None = field(default=None, repr=False, compare=False)
     _constants: dict[int, Var] = field(default_factory=dict, repr=False)
 
     def variable(self, domain: Domain, name: str | None = None) -> Var:
@@ -75,8 +78,11 @@ class Program:
     def define(self, target: Var, function: Function) -> None:
         self.require(Definition(target, function))
 
+    def users_name(self, variable: Var) -> str | None:
+        return self.names[variable] or (self.find_name(variable) if self.find_name else None)
+
     def name(self, variable: Var) -> str:
-        return self.names[variable] or f"auxiliary variable {variable}"
+        return self.users_name(variable) or f"auxiliary variable {variable}"
 
     def copy(self) -> Program:
         containers = {name: held.copy() for name, held in vars(self).items() if isinstance(held, list | dict | set)}
