@@ -120,6 +120,16 @@ class Compiled:
         """What each variable of `bqm` stands for."""
         return self._compilation.labels()
 
+    @property
+    def scale(self) -> float | None:
+        """A solution's objective is `scale * energy + offset`, for its energy in `bqm`. None without an objective."""
+        return self._compilation.scale
+
+    @property
+    def offset(self) -> float | None:
+        """See `scale`. The energy already includes `bqm.offset`, which is another number."""
+        return self._compilation.offset
+
     def decode(self, sample: Mapping[Any, Any] | Iterable[Any], *, repair: bool = False) -> Decoded:
         """Check one sample, of bits or spins. With `repair`, an invalid code counts as a nearby valid one."""
         return _decoded(self._decoding.decode(as_bits(sample, self._compilation.qubo.bits), repair), self._namer)
@@ -148,9 +158,8 @@ class Compiled:
 
     def report(self) -> dict[str, Any]:
         """What `mzn-qubo inspect --json` prints: `bits`, `couplers`, `maxDegree` and more."""
-        return report_of(self._compilation.qubo).as_dict() | model_costs.as_data(
-            model_costs.item_costs(self._compilation)
-        )
+        costs = model_costs.as_data(model_costs.item_costs(self._compilation))
+        return report_of(self._compilation.qubo).as_dict() | {"scale": self.scale, "offset": self.offset} | costs
 
     @cached_property
     def _decoding(self) -> Decoding:

@@ -73,8 +73,8 @@ class Options:
     bound: float | None = field(
         default=None, metadata=_extra("compiling", kinds.NUMBER, "Bound: only solutions at least this good")
     )
-    float_precision: float = field(
-        default=0.001, metadata=_extra("compiling", kinds.POSITIVE, "Grid step of float variables")
+    float_precision: float | None = field(
+        default=None, metadata=_extra("compiling", kinds.POSITIVE, "Grid step of float variables")
     )
     int_range: int = field(
         default=1_000_000, metadata=_extra("compiling", whole(1), "Range -N..N of unbounded integers")

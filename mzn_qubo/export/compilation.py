@@ -10,6 +10,7 @@ from mzn_qubo import search
 from mzn_qubo.errors import QuboError
 from mzn_qubo.inputs import loading
 from mzn_qubo.inputs.flattening import Flattening
+from mzn_qubo.lowering.problem import Worth
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem
@@ -35,6 +36,22 @@ class Compilation:
 
         return build_cqm(self.qubo.program)
 
+    @property
+    def scale(self) -> float | None:
+        """The objective of a solution is `scale * energy + offset`. None if the energy holds no objective."""
+        if self.qubo.program.objective is None:
+            return None
+        return self._worth.step * (-1 if self.problem.maximising else 1)
+
+    @property
+    def offset(self) -> float | None:
+        return None if self.scale is None else self._worth.offset
+
+    @property
+    def _worth(self) -> Worth:
+        worth: Worth = getattr(getattr(self.problem, "inner", self.problem), "worth", Worth())
+        return worth
+
     def caveats(self) -> list[str]:
         """What someone who takes the QUBO away should know of it."""
         caveats = [f"the QUBO covers only part of the model: {reason}" for reason in self.qubo.program.approximations]
@@ -58,7 +75,7 @@ def compile_model(
         if problem.program.objective is None:
             # Whoever samples the QUBO may want any solution, so presolve must not keep only some.
             options = replace(options, all_solutions=True)
-        program = search.prepare(problem, options, monitor)
+        problem, program = search.prepare_matrix(problem, options, monitor)
     except Infeasible as error:
         bounded = "" if options.bound is None else f" as good as --bound {options.bound:g}"
         reasons = "".join(f"\n{line}" for line in search.refuted(error, options, monitor, problem).comments)

@@ -22,6 +22,7 @@ from mzn_qubo.export.sample_files import read_samples
 from mzn_qubo.export.sources import load_source, store_source
 from mzn_qubo.export.steps import load_steps, store_steps
 from mzn_qubo.files.textfile import read_text
+from mzn_qubo.lowering.readings import within_bound
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.program import Rejection, Solution
 from mzn_qubo.qubo.decoding import Decoder
@@ -43,6 +44,8 @@ def describe(compilation: Compilation, cqm: Layout | None = None) -> dict[str, A
         "model": Path(compilation.model).name,
         "maximising": compilation.problem.maximising,
         "bound": qubo.options.bound,
+        "scale": compilation.scale,
+        "offset": compilation.offset,
         **({"cqm": cqm.as_data()} if cqm else {"labels": compilation.labels(), "layout": qubo.decoder.as_data()}),
         "names": list(map(qubo.program.users_name, range(len(qubo.program.names)))),
         "start": [domain.low for domain in qubo.program.domains],
@@ -74,7 +77,7 @@ class Decoding:
             if not repair and (invalid := self._layout.invalid(bits)):
                 names = (self._names[variable] or f"auxiliary variable {variable}" for variable in invalid)
                 return Rejection(tuple(f"the encoding of {name}: its bits are not a valid code" for name in names))
-            return self._check(self._layout.read(bits))
+            return self._check(self._layout.read(bits), repair)
 
     def decode_all(self, samples: NDArray[Any], repair: bool = False) -> list[Solution | Rejection]:
         """Samplers repeat themselves, so each distinct row is judged once."""
@@ -82,18 +85,13 @@ class Decoding:
         verdicts = {key: self.decode(bits, repair) for key, bits in distinct.items()}
         return [verdicts[bits.tobytes()] for bits in samples]
 
-    def _check(self, free: Mapping[int, int]) -> Solution | Rejection:
+    def _check(self, free: Mapping[int, int], repair: bool) -> Solution | Rejection:
         values = list(self._start)
         for variable, value in free.items():
             values[variable] = value
         for step in self._steps:
             step.apply(values)
-        verdict = self._judge(values)
-        if isinstance(verdict, Solution) and self._bound is not None and verdict.objective is not None:
-            shortfall = self._bound - verdict.objective if self.maximising else verdict.objective - self._bound
-            if shortfall > (1e-9 * max(1, abs(self._bound)) if isinstance(verdict.objective, float) else 0):
-                return Rejection((f"--bound {self._bound:.15g}: its objective is {verdict.objective}",))
-        return verdict
+        return within_bound(self._judge(values, repair), self._bound, self.maximising)
 
     @contextmanager
     def _intact(self) -> Iterator[None]:

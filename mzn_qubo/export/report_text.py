@@ -21,7 +21,8 @@ def family(name: str) -> str:
     return "auxiliary" if name.startswith(("auxiliary variable ", "X_INTRODUCED_")) else re.sub(r"\[.*", "", name)
 
 
-def render(report: Report) -> str:
+def render(report: Report, scale: float | None = None, offset: float | None = None) -> str:
+    objective = [] if scale is None else [("Objective", f"scale {scale:.15g} * energy + offset {offset:.15g}")]
     smallest, largest = report.smallest_coefficient, report.largest_coefficient
     spread = f"{smallest:,.10g} to {largest:,.10g} (a ratio of {largest / smallest:,.0f})" if smallest else "none"
     parts = [
@@ -31,6 +32,7 @@ def render(report: Report) -> str:
             ("Greatest degree", f"{report.max_degree:,}"),
             ("Density", f"{100 * report.density:.3g}%"),
             ("Coefficients", spread),
+            *objective,
         )
     ]
     if report.variables:

@@ -8,10 +8,11 @@ from typing import Any
 from mzn_qubo import flatzinc
 from mzn_qubo.flatzinc.glossary import Glossary
 from mzn_qubo.lowering.problem import FlatZincProblem
-from mzn_qubo.lowering.readings import Reading, assignment, judge_for
+from mzn_qubo.lowering.readings import Judge, Reading, assignment
 from mzn_qubo.program import Rejection, Solution, Values
 
-Judge = Callable[[Values], Solution | Rejection]
+Check = Callable[[Values, bool], Solution | Rejection]
+"""The second argument says whether free floats may leave their grid."""
 
 
 def store_source(problem: Any) -> dict[str, Any]:
@@ -24,18 +25,25 @@ def store_source(problem: Any) -> dict[str, Any]:
         for variable, read in zip(problem.model.variables, problem.readings, strict=True)
     }
     glossary = problem.model.glossary.as_data()
-    return {"format": "flatzinc", "text": problem.model.text, "variables": readings, "glossary": glossary}
+    stored = {"format": "flatzinc", "text": problem.model.text, "variables": readings, "glossary": glossary}
+    if problem.steps:
+        steps = {problem.model.variables[index].name: step for index, step in problem.steps.items()}
+        stored["grid"] = {"steps": steps, "loose": problem.grid.loose}
+    return stored
 
 
-def load_source(source: Mapping[str, Any], name: str) -> Judge:
+def load_source(source: Mapping[str, Any], name: str) -> Check:
     """The text is only checked against, and never compiled again."""
     variables = source["variables"]
     if source["format"] == "flatzinc":
         glossary = Glossary.from_data(source["glossary"]) if "glossary" in source else None
         model = flatzinc.parse(source["text"], name, glossary)
-        readings, judge = [Reading(*variables[variable.name]) for variable in model.variables], judge_for(model)
-        return lambda values: judge(assignment(readings, values))
+        readings = [Reading(*variables[variable.name]) for variable in model.variables]
+        grid = source.get("grid", {"steps": {}, "loose": False})
+        steps = {x.index: grid["steps"][x.name] for x in model.variables if x.name in grid["steps"]}
+        judge = Judge(model, steps, grid["loose"])
+        return lambda values, complete: judge(assignment(readings, values), complete)
     from mzn_qubo import wcsp
 
     instance = wcsp.parse(source["text"], source["format"], name)
-    return lambda values: wcsp.judge(instance, [values[variable] for variable in variables])
+    return lambda values, _: wcsp.judge(instance, [values[variable] for variable in variables])

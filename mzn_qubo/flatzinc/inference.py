@@ -67,6 +67,8 @@ class Inference:
             if uses[x] > 1 or x is self.model.objective or self._is_expression(x) or not self._ends(x, 0):
                 continue
             ends, results = sorted(self._ends(x, 0)), self._results(x, _DEPTH)
+            if any(0 < abs(end) < 1e-322 for end in ends):
+                continue  # The comparison was `!= 0.0`.
             # A bound that was not inferred is the comparison itself, which is then still there.
             if all(any(math.isclose(end, r, rel_tol=1e-12, abs_tol=1e-12) for r in results) for end in ends):
                 for end, inwards in zip(ends, (operator.gt, operator.lt), strict=False):

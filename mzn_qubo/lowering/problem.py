@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from mzn_qubo import flatzinc
-from mzn_qubo.flatzinc.model import Model, Value
-from mzn_qubo.lowering.readings import Reading, assignment, judge_for
+from mzn_qubo.flatzinc.model import Model
+from mzn_qubo.lowering.core.grid import Grid
+from mzn_qubo.lowering.readings import Judge, Reading, assignment, within_bound
 from mzn_qubo.program import INFINITY, Origin, Program, Rejection, Solution, Values
+
+
+class Worth(NamedTuple):
+    """The model's objective is within `error` of `offset + step * k`. The program minimises k, or else -k."""
+
+    step: float = 1
+    offset: float = 0
+    error: float = 0
 
 
 @dataclass(frozen=True)
@@ -20,9 +30,10 @@ class FlatZincProblem:
     model: Model
     program: Program
     readings: Sequence[Reading]
-    # Of a float objective: the worth of one step of the program's, and how far rounding can take it.
-    step: float = 1
-    error: float = 0
+    worth: Worth
+    grid: Grid
+    steps: Mapping[int, float]  # Of each float that is on the grid, by its index.
+    bound: float | None  # The option. On a loose grid, the program alone does not enforce it.
 
     @property
     def maximising(self) -> bool:
@@ -33,18 +44,19 @@ class FlatZincProblem:
         return False
 
     @cached_property
-    def _judge(self) -> Callable[[Sequence[Value]], Solution | Rejection]:
-        return judge_for(self.model)
+    def _judge(self) -> Judge:
+        return Judge(self.model, self.steps, self.grid.loose)
 
     def check(self, values: Values) -> Solution | Rejection:
-        return self._judge(assignment(self.readings, values))
+        verdict = self._judge(assignment(self.readings, values), complete=True)
+        return within_bound(verdict, self.bound, self.maximising) if self.grid.loose else verdict
 
     def limit(self, bound: float) -> int:
-        steps = -bound if self.maximising else bound
-        if self.step != 1 or self.error:
-            steps = (steps + self.error) / self.step
+        step, offset, error = self.worth
+        steps = offset - bound if self.maximising else bound - offset
+        if self.worth != Worth():
             # 0.3 / 0.1 falls just short of 3.
-            steps += min(abs(steps) * 1e-14, 0.25)
+            steps = (steps + error) / step + min((abs(bound) + abs(offset)) / step * 1e-14, 0.25)
         return math.floor(max(-INFINITY, min(steps, INFINITY)))
 
     def describe(self, origin: Origin) -> str:

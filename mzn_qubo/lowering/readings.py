@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from mzn_qubo import flatzinc
 from mzn_qubo.flatzinc.model import Kind, Model, Value, Variable
 from mzn_qubo.lowering.core.builder import Builder
 from mzn_qubo.program import Rejection, Solution, Values, Var
+
+if TYPE_CHECKING:
+    from mzn_qubo.lowering.floats import Completion
 
 
 class Reading(NamedTuple):
@@ -52,23 +56,47 @@ def assignment(readings: Sequence[Reading], values: Values) -> list[Value]:
 
 def judge(model: Model, values: Sequence[Value]) -> Solution | Rejection:
     """Compute the defined floats from the other values, then check the assignment against the model."""
-    return judge_for(model)(values)
+    return Judge(model)(values)
 
 
-def judge_for(model: Model) -> Callable[[Sequence[Value]], Solution | Rejection]:
-    """`judge`, with the work that depends only on the model done once."""
-    steps = []
-    if any(variable.kind == "float" for variable in model.variables):
+class Judge:
+    """`judge`, with the work that depends only on the model done once. `steps` are those of the floats on a grid."""
+
+    def __init__(self, model: Model, steps: Mapping[int, float] | None = None, loose: bool = False) -> None:
+        self._model, self._steps, self._loose = model, steps, loose
+        self._order = []
+        if any(variable.kind == "float" for variable in model.variables):
+            from mzn_qubo.lowering import floats
+
+            self._order = floats.definition_order(model)
+
+    @cached_property
+    def _completion(self) -> Completion:
         from mzn_qubo.lowering import floats
 
-        steps = floats.definition_order(model)
+        return floats.Completion(self._model, self._order, self._steps or {})
 
-    def verdict(given: Sequence[Value]) -> Solution | Rejection:
+    def __call__(self, given: Sequence[Value], complete: bool = False) -> Solution | Rejection:
+        """With `complete`, the free floats may leave their grid. They always do if it is loose."""
         values = list(given)
-        if steps:
-            floats.recompute(model, steps, values)
-        broken = flatzinc.broken(model, values)
-        if broken:
+        if self._order:
+            from mzn_qubo.lowering import floats
+
+            floats.recompute(self._model, self._order, values)
+        if not (self._steps and (complete or self._loose)):
+            return self._verdict(values)
+        completed = self._completion.complete(values)
+        if completed is not None and isinstance(verdict := self._verdict(completed), Solution):
+            return verdict
+        verdict = self._verdict(values)
+        # The checker's tolerance is for rounding, and not for the error of a loose grid.
+        if self._loose and isinstance(verdict, Solution):
+            return Rejection(("a constraint on floats, by less than the checker's tolerance",), text=verdict.text)
+        return verdict
+
+    def _verdict(self, values: Sequence[Value]) -> Solution | Rejection:
+        model = self._model
+        if broken := flatzinc.broken(model, values):
             return Rejection(tuple(broken), text=flatzinc.render(model, values))
         objective = None if model.objective is None else flatzinc.evaluate(model.objective, values)
         return Solution(
@@ -78,4 +106,11 @@ def judge_for(model: Model) -> Callable[[Sequence[Value]], Solution | Rejection]
             values,
         )
 
+
+def within_bound(verdict: Solution | Rejection, bound: float | None, maximising: bool) -> Solution | Rejection:
+    """The verdict, unless it is a solution that is worse than --bound."""
+    if isinstance(verdict, Solution) and bound is not None and verdict.objective is not None:
+        shortfall = bound - verdict.objective if maximising else verdict.objective - bound
+        if shortfall > (1e-9 * max(1, abs(bound)) if isinstance(verdict.objective, float) else 0):
+            return Rejection((f"--bound {bound:.15g}: its objective is {verdict.objective}",))
     return verdict

@@ -12,8 +12,9 @@ from mzn_qubo.flatzinc.wording import recover_labels
 from mzn_qubo.lowering import hints, variables
 from mzn_qubo.lowering.core import registry
 from mzn_qubo.lowering.core.arguments import VAR_BOOL, VAR_INT, Mismatch, listable
-from mzn_qubo.lowering.core.builder import Builder, Unsupported, check_expansion
-from mzn_qubo.lowering.problem import FlatZincProblem
+from mzn_qubo.lowering.core.builder import Builder, TooFine, Unsupported, check_expansion
+from mzn_qubo.lowering.core.grid import Grid
+from mzn_qubo.lowering.problem import FlatZincProblem, Worth
 from mzn_qubo.lowering.readings import reading_of
 from mzn_qubo.lowering.universes import universes
 from mzn_qubo.options import Options
@@ -24,15 +25,25 @@ DECLARATION = Origin("declaration of a variable")
 
 def lower(model: Model, options: Options) -> FlatZincProblem:
     """Raises `Infeasible` if that is evident, and `QuboError` for what cannot be lowered."""
-    translation = _Translation(model, Builder(options))
+    return lower_on(Grid(), model, options, or_loose=True)
+
+
+def lower_on(grid: Grid, model: Model, options: Options, or_loose: bool = False) -> FlatZincProblem:
+    """On a coarser grid if this one is too fine. With `or_loose`, on a loose one if no point of it is a solution."""
+    builder = Builder(options, grid)
+    translation = _Translation(model, builder)
     try:
         with collector_paused():
             return translation.run()
     except Infeasible:
         # The constraints not yet reached may be malformed, and such a model is not to be called unsatisfiable.
         flatzinc.validate(model)
+        if or_loose and builder.steps:
+            return lower_on(grid._replace(loose=True), model, options)
         raise
     except Unsupported as error:
+        if isinstance(error, TooFine) and builder.steps and not options.float_precision and (coarser := grid.coarser()):
+            return lower_on(coarser, model, options, or_loose)
         reason = str(error)
     except Mismatch:
         reason = "has a value of the wrong type."
@@ -75,9 +86,11 @@ class _Translation:
 
         self.subject, program.origin = None, Origin()
         program.find_name = variables.LostNames(model, builder)
-        step, error = self.objective()
+        worth = self.objective()
         hints.note_warm_start(builder, model)
-        return FlatZincProblem(model, program, [reading_of(builder, x) for x in model.variables], step, error)
+        readings = [reading_of(builder, x) for x in model.variables]
+        steps = {index: float(step) for index, step in builder.steps.items()}
+        return FlatZincProblem(model, program, readings, worth, builder.grid, steps, builder.options.bound)
 
     def find(self, constraint: Constraint) -> registry.Predicate:
         self.subject = constraint
@@ -110,30 +123,30 @@ class _Translation:
         model, builder = self.model, self.builder
         floats.note_doubts(builder, model)
         steps = floats.definition_order(model)
+        bounds = floats.lay_out_grid(builder, model, steps)
         for step in steps:
             self.subject, builder.program.origin = step.variable, DECLARATION
             if step.constraint is not None:
                 self.subject = model.constraints[step.constraint]
                 builder.program.origin = hints.origin_of(builder, step.constraint, self.subject)
-            floats.represent(builder, model, step)
+            floats.represent(builder, model, step, bounds)
         builder.program.origin = DECLARATION
         for self.subject in declared:
             floats.assign(builder, self.subject)
         return {step.constraint for step in steps}
 
-    def objective(self) -> tuple[float, float]:
-        """Returns the worth of one step of the program's objective, and its error."""
+    def objective(self) -> Worth:
         objective, builder = self.model.objective, self.builder
         if self.model.goal == "satisfy" or objective is None:
-            return 1, 0
+            return Worth()
         kind = objective.kind if isinstance(objective, Variable) else type(objective).__name__
-        step, error = 1.0, 0.0
+        worth = Worth()
         if kind == "float":
             from mzn_qubo.lowering.floats.reals import VAR_FLOAT
 
-            x, scale, error = VAR_FLOAT.convert(builder, objective)
-            step = float(scale)
+            (x, scale, error), offset = builder.cost or (VAR_FLOAT.convert(builder, objective), 0)
+            worth = Worth(float(scale), float(offset), error)
         else:
             x = (VAR_BOOL if kind == "bool" else VAR_INT).convert(builder, objective)
         builder.program.objective = Sum((-1 if self.model.goal == "maximize" else 1,), (x,))
-        return step, error
+        return worth

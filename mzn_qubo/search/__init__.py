@@ -5,6 +5,6 @@ A `Problem` goes in. Checked solutions come out as they are found, and then an `
 
 from mzn_qubo.search.diagnosis import refuted
 from mzn_qubo.search.outcome import Outcome, Status, infeasible
-from mzn_qubo.search.run import prepare, search
+from mzn_qubo.search.run import prepare, prepare_matrix, search
 
-__all__ = ["Outcome", "Status", "infeasible", "prepare", "refuted", "search"]
+__all__ = ["Outcome", "Status", "infeasible", "prepare", "prepare_matrix", "refuted", "search"]

@@ -28,7 +28,7 @@ class Ledger:
         self.exhausted = False  # Every solution has been seen, or else a best one.
         self.seen: set[str] = set()
         self.nearest: tuple[Sample, Program] | None = None  # The invalid sample that breaks least.
-        self.rejection: Rejection | None = None  # Of a sample that the program accepts.
+        self.rejection: Rejection | None = None  # Of a sample that the program accepts, since the last solution.
         # A sample that the program accepts and the checker does not shows that the two differ.
         self.trusted = True
         self.round = self.fruitful_round = 0
@@ -76,7 +76,7 @@ class Ledger:
             self.rejection = verdict
             self.trusted &= verdict.foreseen
             return False
-        self.values, self.upper = values, objective
+        self.values, self.upper, self.rejection = values, objective, None
         if not self.is_new(verdict):
             return False
         self.best = verdict

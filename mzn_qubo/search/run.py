@@ -5,19 +5,25 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
+from typing import TYPE_CHECKING
 
 from mzn_qubo import presolve
 from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem, Program, Solution
+from mzn_qubo.samplers import CONSTRAINED, STRUCTURED
 from mzn_qubo.samplers.base import Sample
-from mzn_qubo.search import patience
+from mzn_qubo.search import grids, patience
 from mzn_qubo.search.diagnosis import refuted, unsolved
 from mzn_qubo.search.ledger import Ledger
 from mzn_qubo.search.outcome import Outcome, Status, infeasible, unproved
 from mzn_qubo.search.strategies import choose_strategy
 from mzn_qubo.search.unused_options import unused_options
+
+if TYPE_CHECKING:
+    from mzn_qubo.lowering import FlatZincProblem
 
 
 def prepare(problem: Problem, options: Options, monitor: Monitor) -> Program:
@@ -35,31 +41,80 @@ def prepare(problem: Problem, options: Options, monitor: Monitor) -> Program:
     return program
 
 
+def prepare_matrix(problem: Problem, options: Options, monitor: Monitor) -> tuple[Problem, Program]:
+    """`prepare` for a QUBO that is handed over. Its grid is loose only if no point of the other is a solution."""
+    if (floats := grids.gridded(problem)) is None:
+        return problem, prepare(problem, options, monitor)
+    prepared = partial(prepare, options=options, monitor=monitor)
+    try:
+        return grids.fitted(floats, prepared, options, monitor)
+    except Infeasible:
+        loose = grids.regridded(floats, floats.grid._replace(loose=True), options, monitor)
+        return grids.fitted(loose, prepared, options, monitor)
+
+
 def search(problem: Problem, options: Options, monitor: Monitor, report: Callable[[Solution], None]) -> Outcome:
     """Call `report` with each checked solution that is better or, without an objective, different."""
     for text in unused_options(problem.program, options):
         monitor.warn(text)
     try:
-        program = prepare(problem, options, monitor)
+        if floats := grids.gridded(problem):
+            return search_grids(floats, options, monitor, report)
+        ledger = Ledger(problem, prepare(problem, options, monitor), options, monitor, report)
     except Infeasible as error:
         return without_solution(refuted(error, options, monitor, problem), options)
     except Stopped as error:
         return Outcome(Status.UNKNOWN, None, (str(error),))
-    ledger = Ledger(problem, program, options, monitor, report)
-    with monitor.phase("solve"):
-        if program.free_variables():
-            reason = sample(ledger, options, monitor)
-        else:
-            reason = None
-            values = program.derive([0] * len(program.domains))
-            objective = program.objective.value(values) if program.objective else 0
-            ledger.take([Sample(values, len(program.broken(values)), objective)], program, "presolve")
-            ledger.exhausted = True
+    return conclude(ledger, options, solve(ledger, options, monitor))
+
+
+def search_grids(
+    problem: FlatZincProblem, options: Options, monitor: Monitor, report: Callable[[Solution], None]
+) -> Outcome:
+    """Search one grid after another, while the last has ended early or misled the sampler."""
+    prepared, ledger, reason = partial(prepare, options=options, monitor=monitor), None, None
+    turns = grids.in_turn(problem.grid)
+    failures: list[Exception] = []
+    for grid in turns:
+        try:
+            floats = grids.regridded(problem, grid, options, monitor)
+            flat = options.sampler not in (*STRUCTURED, *CONSTRAINED)
+            fitted, program = grids.fitted(floats, prepared, options, monitor) if flat else (floats, prepared(floats))
+        except (Infeasible, QuboError) as error:
+            failures.append(error)
+            continue
+        earlier, ledger = ledger, Ledger(fitted, program, options, monitor, report)
+        if earlier is not None:
+            ledger.best, ledger.seen = earlier.best, earlier.seen
+        monitor.statistics["floatStep"] = max(fitted.steps.values())
+        reason = solve(ledger, options, monitor, misleading=grid is turns[0])
+        misled = ledger.rejection is not None or (earlier is not None and earlier.rejection is not None)
+        wants_more = ledger.optimising or len(ledger.seen) < ledger.wanted
+        if monitor.stopped() or not wants_more or not (misled or (ledger.finished and grid.loose) or not ledger.best):
+            break
+    if ledger is None:
+        raise failures[0]
     return conclude(ledger, options, reason)
 
 
-def sample(ledger: Ledger, options: Options, monitor: Monitor) -> str | None:
-    """Take rounds until the search is over. Returns the reason, if the user would not expect it."""
+def solve(ledger: Ledger, options: Options, monitor: Monitor, misleading: bool = False) -> str | None:
+    """`sample`, unless presolve has left nothing to choose."""
+    program = ledger.program
+    with monitor.phase("solve"):
+        if program.free_variables():
+            return sample(ledger, options, monitor, misleading)
+        values = program.derive([0] * len(program.domains))
+        objective = program.objective.value(values) if program.objective else 0
+        ledger.take([Sample(values, len(program.broken(values)), objective)], program, "presolve")
+        ledger.exhausted = True
+        return None
+
+
+def sample(ledger: Ledger, options: Options, monitor: Monitor, misleading: bool) -> str | None:
+    """Take rounds until the search is over. Returns the reason, if the user would not expect it.
+
+    A `misleading` program admits more than the model does, and is left once the sampler has settled on such a point.
+    """
     patience.renew(options, monitor)
     best = ledger.best
     with closing(choose_strategy(ledger, options)(ledger, options, monitor)) as rounds:
@@ -67,7 +122,7 @@ def sample(ledger: Ledger, options: Options, monitor: Monitor) -> str | None:
             if ledger.best is not best:
                 best = ledger.best
                 patience.renew(options, monitor)
-            if not ledger.open:
+            if not ledger.open or (misleading and ledger.rejection and ledger.round > ledger.fruitful_round + 2):
                 break
             if attempt.sampler.spent:
                 return attempt.sampler.spent

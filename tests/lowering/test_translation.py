@@ -101,8 +101,10 @@ def test_a_relation_knows_its_constraint():
         ("var set of 1..2000000: s;", "`s` has 2,000,000 possible members (limit 1,000,000)"),
         ("var set of int: s;", "`s` is a set with no bounds"),
         ("var float: f;", "`f` is a float with no bounds"),
-        ("var 0.0..1e30: f;", "`f` reaches more than 2^53 steps"),
-        ("var 0.0..9e4: f; var float: g; constraint float_sin(f, g);", "m.fzn:2: `float_sin` is solved as a table"),
+        (
+            "var 0..9000000: i; var float: f; var float: g; constraint int2float(i, f); constraint float_sin(f, g);",
+            "m.fzn:2: `float_sin` is solved as a table",
+        ),
     ],
 )
 def test_a_refusal_names_the_place_and_the_cause(item, message):

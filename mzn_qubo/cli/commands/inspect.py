@@ -52,7 +52,11 @@ def run(arguments: argparse.Namespace) -> int:
     for caveat in filter(None, [matrix.inexactness, *compilation.caveats()]):
         console.warn(caveat)
     if not arguments.json:
-        print(report_text.render(report) + (f"\n\n{model_costs.render(costs)}" if costs else ""), flush=True)
+        print(
+            report_text.render(report, compilation.scale, compilation.offset)
+            + (f"\n\n{model_costs.render(costs)}" if costs else ""),
+            flush=True,
+        )
 
     fit = None
     if arguments.embed:
@@ -63,7 +67,10 @@ def run(arguments: argparse.Namespace) -> int:
         for warning in fit.warnings:
             console.warn(warning)
     if arguments.json:
-        print(json.dumps(report.as_dict() | model_costs.as_data(costs) | (fit.as_dict() if fit else {}), indent=2))
+        units = {"scale": compilation.scale, "offset": compilation.offset}
+        print(
+            json.dumps(report.as_dict() | units | model_costs.as_data(costs) | (fit.as_dict() if fit else {}), indent=2)
+        )
     elif fit:
         print(f"\n{report_text.render_fit(fit)}")
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
+from mzn_qubo.lowering.core.grid import Grid
 from mzn_qubo.options import Options
 from mzn_qubo.program import (
     BOOLEAN,
@@ -48,6 +49,10 @@ class Unsupported(Exception):
     """A constraint that cannot be lowered. The message continues a sentence that starts with its name."""
 
 
+class TooFine(Unsupported):
+    """The same, where a coarser grid for the free floats may help."""
+
+
 EXPANSION = 4_000_000
 """Relations that one constraint may become, and possible members of all set variables together."""
 
@@ -65,8 +70,8 @@ def span(low: int, high: int) -> Domain:
 class Builder:
     """Each method that returns a variable has defined it, so no expression adds anything to search."""
 
-    def __init__(self, options: Options) -> None:
-        self.options = options
+    def __init__(self, options: Options, grid: Grid | None = None) -> None:
+        self.options, self.grid = options, grid or Grid()
         self.program = Program()
         self.domains = self.program.domains
         self.constant = self.program.constant
@@ -77,6 +82,8 @@ class Builder:
         self.integers: dict[int, Var] = {}
         self.sets: dict[int, Members] = {}
         self.reals: dict[int, Real] = {}
+        self.steps: dict[int, Fraction] = {}  # Of the floats on a grid.
+        self.cost: tuple[Real, Fraction] | None = None  # A float objective, as what varies and a constant.
         self.indicators: dict[tuple[Var, int], Var] = {}
         self._shared: dict[Hashable, tuple[object, Any]] = {}
 

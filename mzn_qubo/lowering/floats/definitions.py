@@ -44,7 +44,7 @@ class _Rule:
         return next(iter(self.unknown)) if len(self.unknown) == 1 else None
 
 
-def _floats(expression: Expression) -> Iterator[Variable]:
+def floats_in(expression: Expression) -> Iterator[Variable]:
     for item in expression if isinstance(expression, list) else [expression]:
         if isinstance(item, Variable) and item.kind == "float":
             yield item
@@ -80,7 +80,7 @@ def _rule(index: int, constraint: Constraint) -> _Rule | None:
     if name in FUNCTIONS:
         output = arguments.pop(FUNCTIONS[name].output)
         if isinstance(output, Variable) and output.kind == "float":
-            return _Rule(index, {x for argument in arguments for x in _floats(argument)}, output=output)
+            return _Rule(index, {x for argument in arguments for x in floats_in(argument)}, output=output)
     elif name == "float_lin_eq":
         return _from_equation(index, _equation(*arguments))
     elif name in ("float_eq", "float_plus"):

@@ -3,45 +3,72 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from mzn_qubo import limits
+from mzn_qubo import flatzinc
 from mzn_qubo.flatzinc.model import Expression, FloatSet, Model, Value, Variable
-from mzn_qubo.lowering.core.builder import Builder, Real, Unsupported
+from mzn_qubo.lowering.core.builder import Builder, Real
 from mzn_qubo.lowering.core.registry import convert
-from mzn_qubo.lowering.floats import reals
+from mzn_qubo.lowering.floats import free, reals
+from mzn_qubo.lowering.floats.bounds import derive_bounds
 from mzn_qubo.lowering.floats.comparisons import compare
-from mzn_qubo.lowering.floats.definitions import Step
+from mzn_qubo.lowering.floats.definitions import Equation, Step
 from mzn_qubo.lowering.floats.doubts import exclude
 from mzn_qubo.lowering.floats.functions import EVERYWHERE, FUNCTIONS
-from mzn_qubo.program import Domain
+from mzn_qubo.lowering.floats.rows import Interval
 
 
-def represent(builder: Builder, model: Model, step: Step) -> None:
+def lay_out_grid(builder: Builder, model: Model, steps: Sequence[Step]) -> dict[int, Interval]:
+    """Choose a step for each free float that needs one. Returns the bounds between which those are searched."""
+    undefined = [step.variable for step in steps if step.constraint is None and step.equation is None]
+    continuous = [x for x in undefined if free.listed_values(x) is None]
+    if not continuous:
+        return {}
+    flatzinc.validate(model)
+    bounds = derive_bounds(builder, model, continuous)
+    free.choose_steps(builder, {x: bounds[x.index] for x in continuous})
+    return bounds
+
+
+def represent(builder: Builder, model: Model, step: Step, bounds: Mapping[int, Interval]) -> None:
     """Give one float its scaled integer, which enforces the step's constraint."""
     variable = step.variable
     intervals = variable.domain.intervals if isinstance(variable.domain, FloatSet) else (EVERYWHERE,)
     if not intervals:
         raise builder.failure()
     if step.equation is not None:
-        one, factor = reals.fixed(builder, Fraction(1)), -1 / step.equation[variable]
-        others = [(key, a) for key, a in step.equation.items() if key is not variable]
-        real = reals.combination(builder, [(a * factor, builder.reals[x.index] if x else one) for x, a in others])
+        terms, constant = _solved(builder, variable, step.equation)
+        if constant and terms and variable is model.objective:
+            # The program minimises the sum alone, whose unit is often far greater than the constant's.
+            builder.cost = (reals.combination(builder, terms), constant)
+            terms = [(Fraction(1), builder.cost[0])]
+        real = reals.combination(
+            builder, [*terms, (constant, reals.fixed(builder, Fraction(1)))] if constant else terms
+        )
     elif step.constraint is not None:
         constraint = model.constraints[step.constraint]
         function = FUNCTIONS[constraint.predicate]
         places = [place for place in range(len(constraint.arguments)) if place != function.output]
         inputs = convert(builder, function.inputs, [constraint.arguments[place] for place in places], places[0])
         real = function.build(builder, inputs, (intervals[0][0], intervals[-1][1]))
+    elif points := free.listed_values(variable):
+        real = free.from_list(builder, variable, points)
     else:
-        real = _free(builder, variable, intervals)
+        real = free.on_grid(builder, variable, *bounds[variable.index])
     builder.restrict(real.variable, reals.values_within(builder, real, intervals))
     exclude(builder, model, variable, real)
     builder.reals[variable.index] = real
+
+
+def _solved(builder: Builder, x: Variable, equation: Equation) -> tuple[list[tuple[Fraction, Real]], Fraction]:
+    """x as a sum of the equation's other floats, and a constant."""
+    factor = -1 / equation[x]
+    terms = [(a * factor, builder.reals[y.index]) for y, a in equation.items() if y is not None and y is not x]
+    return terms, equation.get(None, 0) * factor
 
 
 def assign(builder: Builder, variable: Variable) -> None:
@@ -50,32 +77,6 @@ def assign(builder: Builder, variable: Variable) -> None:
         real, value = builder.reals[variable.index], reals.VAR_FLOAT.convert(builder, variable.value)
         if real != value:
             builder.require(compare("eq", 1, builder, real, value))
-
-
-def _free(builder: Builder, variable: Variable, intervals: Sequence[tuple[float, float]]) -> Real:
-    if math.isinf(intervals[0][0]) or math.isinf(intervals[-1][1]):
-        raise Unsupported(
-            "is a float with no bounds, and no equation defines it.\nGive it bounds, as in `var 0.0..100.0`."
-        )
-    ends = [(reals.rational(low), reals.rational(high)) for low, high in intervals]
-    if ends[0][0] == ends[-1][1]:
-        return reals.fixed(builder, ends[0][0])
-    step = reals.rational(builder.options.float_precision)
-    points = [low for low, high in ends if low == high]
-    if len(points) == len(ends):
-        unit = reals.common_unit(points)
-        if max(map(abs, points)) <= reals.EXACT_REACH * unit:
-            return Real(builder.program.variable(Domain.of(int(p / unit) for p in points), variable.label), unit)
-    builder.approximate(f"free floats are searched in steps of {float(step):g} (--float-precision)")
-    while math.ceil(ends[0][0] / step) >= math.floor(ends[-1][1] / step):
-        step /= 10
-    low, high = math.ceil(ends[0][0] / step), math.floor(ends[-1][1] / step)
-    if max(-low, high) > limits.EXACT_FLOAT:
-        raise Unsupported(
-            f"reaches more than 2^53 steps of {float(step):g}.\n"
-            "Give it tighter bounds, or use a coarser --float-precision."
-        )
-    return Real(builder.program.variable(Domain.between(low, high), variable.label), step)
 
 
 def _value(expression: Expression, assignment: Sequence[Value]) -> Any:

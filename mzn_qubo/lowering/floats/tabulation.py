@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mzn_qubo.flatzinc.decimals import meant
-from mzn_qubo.lowering.core.builder import Builder, Real, Unsupported
+from mzn_qubo.lowering.core.builder import Builder, Real, TooFine
 from mzn_qubo.lowering.floats import reals
 from mzn_qubo.program import Forbid, Table
 
@@ -27,7 +27,7 @@ def is_small(builder: Builder, xs: Sequence[Real]) -> bool:
 def tabulate(builder: Builder, function: Callable[..., Any], xs: Sequence[Real], window: tuple[float, float]) -> Real:
     """Arguments at which the function is undefined, or lies outside the window, are forbidden."""
     if not is_small(builder, xs):
-        raise Unsupported(
+        raise TooFine(
             f"is solved as a table, and its arguments take more than {CELLS:,} values.\n"
             "Give them tighter bounds, or use a coarser --float-precision."
         )
@@ -47,7 +47,9 @@ def tabulate(builder: Builder, function: Callable[..., Any], xs: Sequence[Real],
     if not allowed.all():
         builder.require(Forbid(variables, Table.of(axes, ~allowed)))
     cells, unit, error = _integers(builder, np.where(allowed, values, values[allowed][0]))
-    return Real(builder.lookup(variables, Table.of(axes, cells)), unit, error + float(drift[allowed].max()))
+    # Near a pole, half a step of a loose grid moves the value further than all the rest of the table.
+    typical = np.median if builder.grid.loose else np.max
+    return Real(builder.lookup(variables, Table.of(axes, cells)), unit, error + float(typical(drift[allowed])))
 
 
 def _integers(builder: Builder, values: NDArray[np.float64]) -> tuple[NDArray[np.int64], Fraction, float]:
