@@ -100,14 +100,26 @@ def clauses(size=200, count=850):
 
 
 @cache
-def queens(size=300):
+def agreement(count=10, size=40):
+    """Within each clique, all bits are equal; and one bit of each is set. A clique of zeros is a local minimum."""
     b = Builder()
-    rows = b.array(size, 1, size)
-    b.program.require(ir.AllDifferent(tuple(rows)))
-    for slope in (1, -1):
-        diagonals = [b.define(Sum((1,), (row,), slope * i), -size, 2 * size) for i, row in enumerate(rows)]
-        b.program.require(ir.AllDifferent(tuple(diagonals)))
+    for _ in range(count):
+        bits = b.array(size, 0, 1)
+        same = b.table(bits[:2], lambda x, y: x != y)
+        for pair in combinations(bits, 2):
+            b.program.require(ir.Forbid(pair, same))
+        b.program.require(ir.Forbid(tuple(bits[:2]), b.table(bits[:2], lambda x, y: not (x or y))))
     return b.finish()
+
+
+@cache
+def independent_set(size=200, edges=800):
+    b = Builder()
+    chosen = b.array(size, 0, 1)
+    both = b.table(chosen[:2], lambda x, y: x and y)
+    for edge in b.random.sample(list(combinations(chosen, 2)), edges):
+        b.program.require(ir.Forbid(edge, both))
+    return b.finish(chosen, [-b.random.randint(1, 99) for _ in chosen])
 
 
 @cache
@@ -197,20 +209,6 @@ def job_shop(jobs=10, machines=8, flexible=False):
         b.program.require(ir.AnyOf((*orders, *away)))
     fees = [task[2] for each in users for task in each if flexible]
     return b.finish([b.define(ir.Maximum(tuple(ends)), 0, horizon + 50), *fees], [1, *[10] * len(fees)])
-
-
-@cache
-def project(size=30, modes=False):
-    """Tasks that share two resources. With `modes`, each capacity can be raised, at a price."""
-    b = Builder()
-    horizon, constant = 10 * size, b.program.constant
-    starts, lengths = b.array(size, 0, horizon), [b.random.randint(1, 10) for _ in range(size)]
-    capacities = b.array(2, 10, 30) if modes else [constant(12)] * 2
-    for capacity in capacities:
-        demands = tuple(constant(b.random.randint(1, 8)) for _ in starts)
-        b.program.require(ir.Cumulative(tuple(starts), tuple(map(constant, lengths)), demands, capacity))
-    ends = [b.define(Sum((1,), (v,), length), 0, horizon + 10) for v, length in zip(starts, lengths, strict=True)]
-    return b.finish([b.define(ir.Maximum(tuple(ends)), 0, horizon + 10), *(capacities if modes else ())])
 
 
 @cache

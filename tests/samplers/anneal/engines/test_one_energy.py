@@ -14,10 +14,11 @@ from mzn_qubo.samplers.anneal.engines.layout import lay_out
 from mzn_qubo.samplers.anneal.engines.searcher import Searcher
 from mzn_qubo.samplers.anneal.policy.neighbourhoods import neighbourhoods
 from tests.random_programs import normal_program
-from tests.samplers.anneal import programs
+from tests.samplers.anneal import problems, programs
 
 MAKERS = [programs.bits, programs.pairs, programs.tour, programs.shop, programs.staggered, programs.far_apart]
 MAKERS += [programs.job_shop, programs.roster, programs.differences, programs.deliveries]
+MAKERS += [lambda seed: problems.routes(4 + seed, 2, 0), lambda seed: problems.tree(4 + seed)]
 CASES = [(normal_program, seed) for seed in range(120)] + [(maker, seed) for maker in MAKERS for seed in range(4)]
 ENCODINGS = ["auto", "one-hot", "domain-wall", "binary", "unary"]
 
