@@ -21,6 +21,7 @@ _CELL = {"0": 0, "1": 1, "-1": -1, "+1": 1, "-0": 0, "false": 0, "true": 1}
 _SEPARATORS = re.compile(r"""[\s,;\[\]()"']+""")
 _COMMENT = re.compile(r"%|#(?![A-Z]+[/!?])")  # A spreadsheet's #N/A is an error, not a comment.
 _FRACTION = re.compile(r"([.,]0*)?([eE]\+?0+)?$")  # As in NumPy's 1.000e+00.
+_FIGURE = re.compile(r"[-+]\d|\d+[.,]\d")  # A number that no column is named by.
 _LABEL = re.compile(r"x?[0-9]+")
 
 
@@ -71,7 +72,13 @@ def _unwrapped(sample: Any) -> Any:
     """A sample may come as "0110", or beside its energy as {"sample": ..., "energy": ...}."""
     if isinstance(sample, dict):
         sample = sample.get("sample") or {key: value for key, value in sample.items() if _LABEL.fullmatch(key)}
-    return [_BIT.get(digit) for digit in sample] if isinstance(sample, str) else sample
+    if isinstance(sample, dict):
+        return {label: _unquoted(value) for label, value in sample.items()}
+    return list(map(_unquoted, sample)) if isinstance(sample, list | str) else sample
+
+
+def _unquoted(value: Any) -> Any:
+    return _CELL.get(value.strip(), value) if isinstance(value, str) else value
 
 
 def parse_sample_set(stored: dict[str, Any], path: Path) -> Any:
@@ -94,11 +101,12 @@ def _find_header(text: str, bits: int) -> tuple[int, str] | None:
     """The line that names the columns, from 0, and the character between them. A title may come before it."""
     for number, line in enumerate(text.split("\n", 30)[:30]):
         for delimiter in ",;\t| ":
-            cells = _cells(line, delimiter)
-            labels = {cell.removeprefix("x") for cell in cells}
-            if labels <= {"", *_BIT} and "x0" not in cells:
+            cells = _cells(_COMMENT.split(line)[0], delimiter)
+            if set(cells) <= {"", *_BIT}:
                 break  # A sample, or nothing.
-            if "0" in labels and ("energy" in labels or labels.issuperset(map(str, range(bits)))):
+            labels = [cell.removeprefix("x") for cell in cells if _LABEL.fullmatch(cell)]
+            complete = sorted(labels) == sorted(map(str, range(bits))) and not any(map(_FIGURE.match, cells))
+            if complete or (len(labels) > 1 and "energy" in cells) or {"x0", "x1"} <= set(cells):
                 return number, delimiter
     return None
 
@@ -107,7 +115,7 @@ def _cells(line: str, delimiter: str) -> list[str]:
     if line.lstrip().startswith(("# ", "%")):
         return []
     words = line.split() if delimiter == " " else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    return [word.strip().strip("'\"").lower() for word in words]
+    return [_FRACTION.sub("", word.strip().strip("'\"").lower()) for word in words]
 
 
 def _table(text: str, start: int, delimiter: str, path: Path, bits: int) -> Bits:
@@ -126,7 +134,7 @@ def _table(text: str, start: int, delimiter: str, path: Path, bits: int) -> Bits
                 continue
             if len(cells) <= max(places) or any(cells[len(header) :]):
                 raise QuboError(f"{path}:{number}: this row has {len(cells)} cells, and the header has {len(header)}.")
-            words = [_FRACTION.sub("", cells[place]) for place in places]
+            words = [cells[place] for place in places]
             for place, word in zip(places, words, strict=True):
                 if word not in _CELL:
                     raise QuboError(f"{path}:{number}: {cells[place][:20]!r}, under `{header[place]}`, is not a bit.")
