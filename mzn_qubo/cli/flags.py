@@ -40,7 +40,7 @@ def add_version(parser: argparse.ArgumentParser) -> None:
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     """MODEL [DATA...] with -D and -I, as `model`, `data`, `defines` and `includes`."""
-    parser.add_argument("model", metavar="MODEL", help="A .mzn, .fzn, .wcsp, .wcnf or .cnf file")
+    parser.add_argument("model", metavar="MODEL", help="A .mzn, .fzn, .wcsp, .wcnf or .cnf file, or an exported QUBO")
     parser.add_argument("data", metavar="DATA", nargs="*", default=[], help="The .dzn or .json files of a .mzn model")
     parser.add_argument(
         "-D", dest="defines", metavar="ASSIGNMENT", action="append", default=[], help="Data for a .mzn model: -D n=8"

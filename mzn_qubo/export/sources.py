@@ -43,6 +43,11 @@ def load_source(source: Mapping[str, Any], name: str) -> Check:
         steps = {x.index: grid["steps"][x.name] for x in model.variables if x.name in grid["steps"]}
         judge = Judge(model, steps, grid["loose"])
         return lambda values, complete: judge(assignment(readings, values), complete)
+    if source["format"] not in ("wcsp", "wcnf", "cnf"):
+        from mzn_qubo.inputs import plain_qubo
+
+        qubo = plain_qubo.load(source["text"], source["format"], name)
+        return lambda values, _: qubo.check(values)
     from mzn_qubo import wcsp
 
     instance = wcsp.parse(source["text"], source["format"], name)

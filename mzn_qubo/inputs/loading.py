@@ -6,6 +6,7 @@ Each reader is imported when it is needed: a run pays only for its own format.
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -43,7 +44,7 @@ def load(model: File, data: Sequence[File], options: Options, monitor: Monitor, 
     if suffix(model) == ".mzn":
         return load_flattened(flatten(model, data, defines, monitor), model, options, monitor)
     if suffix(model) not in _READERS:
-        raise QuboError(f"{model}: the kind of model is unknown. Give a {KINDS} file first.")
+        raise QuboError(f"{model}: the kind of model is unknown. Give a {KINDS} file first, or an exported QUBO.")
     if data or defines:
         raise QuboError(f"{model} holds its own data. Only a .mzn model takes data files or -D.")
     return _READERS[suffix(model)](model, options, monitor)
@@ -134,10 +135,26 @@ def _load_weighted(path: File, options: Options, monitor: Monitor) -> Problem:
     return problem
 
 
+def _load_matrix(path: File, options: Options, monitor: Monitor) -> Problem:
+    from mzn_qubo.inputs import plain_qubo
+
+    with monitor.phase("parse") as sizes:
+        problem = plain_qubo.load(textfile.read_text(path, lenient=True), suffix(path)[1:], os.fspath(path))
+        sizes.update(variables=len(problem.labels), couplers=len(problem.program.relations))
+    return problem
+
+
+def _load_json(path: File, options: Options, monitor: Monitor) -> Problem:
+    """FlatZinc and dimod both write JSON."""
+    from_dimod = re.search(r'"type"\s*:\s*"BinaryQuadraticModel"', textfile.read_text(path, lenient=True))
+    return (_load_matrix if from_dimod else load_flatzinc)(path, options, monitor)
+
+
 _READERS = {
     ".fzn": load_flatzinc,
-    ".json": load_flatzinc,
+    ".json": _load_json,
     ".wcsp": _load_weighted,
     ".wcnf": _load_weighted,
     ".cnf": _load_weighted,
+    **dict.fromkeys((".ising", ".qubo", ".lp", ".mtx"), _load_matrix),
 }

@@ -1,4 +1,4 @@
-"""Solve a MiniZinc model, a FlatZinc file or a weighted CSP.
+"""Solve a MiniZinc model, a FlatZinc file, a weighted CSP, or a QUBO in a format that `export` writes.
 
 The solver need not be registered with MiniZinc. Ctrl-C prints the best solution so far.
 
