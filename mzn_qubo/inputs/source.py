@@ -18,6 +18,7 @@ from mzn_qubo.inputs import driver
 
 # An include item, or else a comment or a string, which may hold the words of one.
 _INCLUDE = re.compile(r'%[^\n]*|/\*.*?\*/|\binclude\s*"([^"\0]+)"|"(?:\\.|[^"\\\n])*"', re.DOTALL)
+_ENUM = re.compile(r"\benum\s+(\w+|'[^'\n]+')")
 
 
 @dataclass(frozen=True)
@@ -49,19 +50,28 @@ class Source:
 
 
 def declarations(files: Sequence[str], defines: Sequence[str], flags: Sequence[str]) -> dict[str, Declared]:
-    """The type of each top-level variable and parameter."""
+    """The type of each top-level variable and parameter. An enum's own `enum` is its name."""
+    texts = model_texts(files, flags)
     with tempfile.TemporaryDirectory(prefix="mzn-qubo-") as name:
         question = ["--solver", str(driver.write_configuration(Path(name))), "--model-types-only", *flags]
         question += [word for define in defines for word in ("-D", define)]
         # MiniZinc passes over a file that it found through -I, unless it is also given that file.
-        models = [path for path in model_texts(files, flags) if path.endswith(".mzn")]
+        models = [path for path in texts if path.endswith(".mzn")]
         answer = driver.ask(*question, *dict.fromkeys([*files, *models]))
     try:
         listed = json.loads(answer)
     except ValueError:
         raise QuboError(f"MiniZinc could not list the variables of {files[0]}.") from None
+    # MiniZinc 2.10 lists an enum as a plain set.
+    enums = {name.strip("'") for text in texts.values() for name in _ENUM.findall(_INCLUDE.sub(" ", text))}
     return {
-        name: Declared(of["type"], of.get("enum_type"), of.get("dims", ()), "set" in of, "optional" in of)
+        name: Declared(
+            of["type"],
+            name if name in enums else of.get("enum_type"),
+            of.get("dims", ()),
+            "set" in of,
+            "optional" in of,
+        )
         for name, of in listed["var_types"]["vars"].items()
     }
 

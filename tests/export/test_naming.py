@@ -1,3 +1,4 @@
+import json
 import pickle
 import shutil
 
@@ -5,6 +6,7 @@ import dimod
 import pytest
 
 import mzn_qubo as library
+from mzn_qubo.inputs import driver, source
 
 KITCHEN = """
 include "all_different.mzn";
@@ -104,3 +106,21 @@ def test_what_is_solved_is_not_flattened_with_paths(tmp_path):
     decoded = compiled.decode_all(dimod.ExactSolver().sample(compiled.bqm))
     assert {each.named["half"] for each in decoded if each.valid} == {1.5, 2.0, 2.5}
     assert any(text.startswith('"apart" (m.mzn:2)') for each in decoded for text in each.broken)
+
+
+def test_an_enum_is_known_where_minizinc_lists_it_as_a_plain_set(tmp_path, monkeypatch):
+    (tmp_path / "m.mzn").write_text("enum Cook = {Ann}; % enum Day\nset of int: Day = 3..4;")
+    listed = {name: {"type": "int", "set": True} for name in ("Cook", "Day")}
+    monkeypatch.setattr(driver, "ask", lambda *_: json.dumps({"var_types": {"vars": listed}}))
+    declared = source.declarations([str(tmp_path / "m.mzn")], [], [])
+    assert (declared["Cook"].enum, declared["Day"].enum) == ("Cook", None)
+
+
+def test_what_follows_from_floats_off_the_grid_is_named(tmp_path):
+    (tmp_path / "m.mzn").write_text("""array [1..2] of var 0.0..1.0: w; var bool: on; var float: gain = 2 * w[1] + w[2];
+        var float: risk = w[1] * w[1] + sqrt(w[2]); constraint 3 * w[1] <= on /\\ sum(w) <= 1; solve maximize gain;""")
+    result = library.solve(tmp_path / "m.mzn")
+    first, second = result["w"]
+    assert first == pytest.approx(1 / 3, abs=1e-3)
+    assert result.named["w"] == [first, second]
+    assert (result.named["gain"], result.named["risk"]) == pytest.approx((result.objective, first**2 + second**0.5))
