@@ -28,6 +28,10 @@ class Monitor:
         """Seconds left: infinite without a limit, and zero once cancelled."""
         return 0.0 if self.cancelled else max(0.0, self.deadline - time.monotonic())
 
+    def overtime(self) -> float:
+        """Seconds past the deadline that a run with no solution may take to say why."""
+        return max(2.0, (min(self.deadline, time.monotonic()) - self.started) / 10)
+
     def stopped(self) -> bool:
         return self.remaining() <= 0 or self.given_up()
 

@@ -32,7 +32,6 @@ if TYPE_CHECKING:
 _TICK = 0.01
 _GRACE = 0.05
 _CHECKING_GRACE = 0.5  # At the time limit, to check the sampler's last solution.
-_EXPLAINING_GRACE = 3.0  # To say why there is no solution. MiniZinc's signal cuts this short.
 _REMOTE_GRACE = 3.0  # To cancel queued problems, once everything is printed.
 _REDRAW = 0.1
 _SWITCH = 0.0002  # While printing. After each system call, a busy worker would keep the GIL for 5 ms.
@@ -105,13 +104,13 @@ class Supervisor:
     def _watch(self, worker: threading.Thread) -> None:
         """Return when the worker has ended, or has had its chance to."""
         redraw = time.monotonic() + _REDRAW
-        graces = {"solve": _CHECKING_GRACE, "explain": _EXPLAINING_GRACE}
         while worker.is_alive():
             now = time.monotonic()
             if self._interrupted is None and self._abandoned():
                 self._interrupt()
             if self._interrupted is not None and now > self._interrupted + _GRACE:
                 return
+            graces = {"solve": _CHECKING_GRACE, "explain": self.console.overtime() + 1}
             if now > self.console.deadline + graces.get(self.console.activity, _GRACE):
                 return
             if now > redraw:

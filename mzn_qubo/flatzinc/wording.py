@@ -59,7 +59,7 @@ def describe(model: Model, constraint: Constraint, assignment: Sequence[Value] |
     predicate = abridged(constraint.predicate.removeprefix("qubo_"), 80)
     if place is None:
         parts = [predicate + (listed and f" on {listed}")]
-        if constraint.line and not _TEMPORARY.search(model.source):
+        if constraint.line and not _TEMPORARY.search(model.source) and not model.source.endswith("(as FlatZinc)"):
             parts[0] += f" (FlatZinc line {constraint.line})"
     else:
         if assignment is not None and 0 < len(variables) <= _VALUED:
@@ -162,7 +162,8 @@ def _user_variables(model: Model, constraint: Constraint, assignment: Sequence[V
         for variable in variables_in(waiting.popleft().arguments):
             if len(named) > _SHOWN or len(seen) > _VISITED:
                 break
-            if variable in seen:
+            # Following every term of a long sum would use up the visits before any led to a name.
+            if variable in seen or (variable.label is None and len(waiting) > 3 * _SHOWN):
                 continue
             seen[variable] = None
             if variable.label is not None:

@@ -21,9 +21,6 @@ from mzn_qubo.inputs import driver
 from mzn_qubo.inputs.source import Source, model_texts
 from mzn_qubo.monitor import Monitor
 
-OVERTIME = 2.0
-"""Seconds past the time limit that a run with no solution may take to find its constraints in the model."""
-
 _NAME = r"(?:\w+|'[^'\n]+')"
 # What follows a loop's variable: `in Nurse`, `in Early..Night`, `in index_set_2of2(roster)`, `, j in skilled[task]`.
 _GENERATOR = rf"(?:\s*,\s*{_NAME})*\s+in\s+(?:(index_set)(?:_(\d)of\d)?\s*\(\s*)?({_NAME})"
@@ -96,7 +93,7 @@ class Places(Mapping[int, paths.Place | None]):
 
     @cached_property
     def _origins(self) -> Origins:
-        return find_origins(self._source, self._flatzinc, Monitor(self._monitor.remaining() + OVERTIME))
+        return find_origins(self._source, self._flatzinc, Monitor(self._monitor.remaining() + self._monitor.overtime()))
 
     def __getitem__(self, line: int) -> paths.Place | None:
         return paths.place_of(self._origins.constraints[line], self._spell if self._glossary.enums else None)

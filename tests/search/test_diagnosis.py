@@ -116,3 +116,13 @@ def test_json_holds_the_comments(mzn_qubo, tmp_path):
     result = json.loads(mzn_qubo("solve", "--json", tmp_path / "m.mzn").stdout)
     assert (result["status"], result["named"], result["solutions"]) == ("UNSATISFIABLE", None, [])
     assert '"load"' in result["comments"][-1]
+
+
+def test_a_long_sum_is_named_by_the_variables_behind_its_terms():
+    terms = [f"t{i}" for i in range(500)]
+    text = "".join(
+        f"var 0..3: x{t}; var bool: {t} :: var_is_introduced; constraint int_ne_reif(x{t}, 0, {t}) :: defines_var({t});"
+        for t in terms
+    )
+    model = flatzinc.parse(f"{text} constraint bool_clause([{','.join(terms)}], []); solve satisfy;")
+    assert flatzinc.describe(model, model.constraints[-1]).startswith("bool_clause on xt0, xt1, ")
