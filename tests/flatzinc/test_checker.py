@@ -55,7 +55,7 @@ bool2int: T,1; F,0 | T,2; F,1
 bool_and: T,T; T,T,T; T,F,F | T,F; T,F,T; T,T,F
 bool_or: T,F; T,F,T; F,F,F | F,F; F,F,T; F,T,F
 bool_xor: T,F,T; T,T,F | T,T,T; F,T,F
-bool_clause: [T],[T]; [F],[T,F] | [F],[T]; [],[]
+bool_clause qubo_clause: [T],[T]; [F],[T,F] | [F],[T]; [],[]
 bool_lin_eq: [2,3],[T,F],2 | [2,3],[T,F],5
 bool_lin_ne: [2,3],[T,F],5 | [2,3],[T,F],2
 bool_lin_le: [2,3],[T,F],2 | [2,3],[T,T],4
