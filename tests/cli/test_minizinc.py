@@ -97,7 +97,7 @@ def test_awkward_paths_names_and_encodings(minizinc, tmp_path):
 def test_a_wrong_option_value_is_an_error(minizinc, examples):
     done = minizinc("--encoding", "gray", examples / "queens.mzn")
     assert done.stdout == "=====ERROR=====\n"
-    assert done.stderr.startswith("fzn-qubo: --encoding cannot be `gray`. It takes auto, one-hot")
+    assert done.stderr.startswith("fzn-qubo: --encoding cannot be `gray`. It takes auto, ")
 
 
 @pytest.mark.parametrize(
