@@ -8,6 +8,7 @@ import numpy as np
 
 from mzn_qubo.options import Options
 from mzn_qubo.program import Program
+from mzn_qubo.program.relation import BOTH
 from mzn_qubo.qubo import Qubo, encode
 from mzn_qubo.qubo.matrix.expansion import Monomials
 from tests.random_programs import states
@@ -86,8 +87,13 @@ def assert_never_negative(qubo: Qubo) -> None:
 
 
 def assert_zero_exactly_at_solutions(qubo: Qubo) -> None:
-    """On every setting of the registers, valid codes or not, at the best ancillas."""
-    program, registers = qubo.program, qubo.assembly.scope.registers
+    """On every setting of the registers, valid codes or not, at the best ancillas.
+
+    A defined variable that can do harm on one side only may err on that side, so its register counts as an ancilla.
+    """
+    program, scope = qubo.program, qubo.assembly.scope
+    free = set(program.free_variables())
+    registers = {v: held for v, held in scope.registers.items() if v in free or scope.harms[v] == BOTH}
     kept = register_bits(qubo, registers)
     least = Polynomial.of_penalties(qubo.assembly.weighted).minimum(kept)
     found = set()

@@ -9,7 +9,7 @@ otherwise in `columns` or as one of the `networks`.
 
 from mzn_qubo.qubo.gadgets.ancillas import Rule, integer
 from mzn_qubo.qubo.gadgets.comparisons import copy, nonnegative, nonzero, ones, outside, positive, split
-from mzn_qubo.qubo.gadgets.products import conjunction, multiplex, multiply, selector
+from mzn_qubo.qubo.gadgets.products import conjunction, multiplex, multiply, selector, zero_if
 from mzn_qubo.qubo.gadgets.sums import at_most_zero, equal, one_hot, within
 
 __all__ = [
@@ -30,4 +30,5 @@ __all__ = [
     "selector",
     "split",
     "within",
+    "zero_if",
 ]

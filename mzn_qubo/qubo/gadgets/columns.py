@@ -34,7 +34,7 @@ def too_steep(layout: Layout, form: Form, low: int, high: int) -> bool:
     if not sizes or sizes[-1] <= 2:
         return False
     alike = sizes[-1] <= _KNAPSACK_SPREAD * sizes[len(sizes) // 2]
-    knapsack = low < high and alike and _KNAPSACK_TERMS <= len(sizes) <= tolerance.terms
+    knapsack = alike and _KNAPSACK_TERMS <= len(sizes) <= tolerance.terms
     return not knapsack or steep > tolerance.knapsack_coefficient
 
 
@@ -75,6 +75,6 @@ def _best_radix(rows: frozenset[tuple[tuple[int, ...], int]], span: int) -> int:
             reach += count * max(digits)
             torn += count * sum(0 < digit < size for digit, size in zip(digits, row, strict=True))
         cost = (torn + (reach // radix).bit_length() + 1) / log2(radix)
-        if reach <= span and cost <= least:
+        if (reach <= span or (radix in _SMALL_BASES and not torn)) and cost <= least:
             best, least = radix, cost
     return best

@@ -6,11 +6,13 @@ from typing import cast
 
 import numpy as np
 
-from mzn_qubo.program import Definition, Element, Function, Lookup, Product, Sum, Values
+from mzn_qubo.program import Compare, Definition, Element, Function, Lookup, Product, Sum, Values
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.image import inputs
 from mzn_qubo.qubo.penalties.registry import COMPUTERS, penalises
+from mzn_qubo.qubo.penalties.selection import bound_extremum, is_one_sided
+from mzn_qubo.qubo.penalties.witnesses import witnessed_test
 from mzn_qubo.qubo.registers.choice import Choice
 from mzn_qubo.qubo.registers.scope import Scope
 
@@ -29,7 +31,10 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
         return
     fitting, compute = target in usage.fitting, COMPUTERS[type(function)]
     viewable = fitting and target not in scope.program.encodings
-    if (choice := _on_one_basis(scope, function)) is not None:
+    choice = _on_one_basis(scope, function)
+    if choice is None and viewable and isinstance(function, Compare) and not scope.domains[target].fixed:
+        choice = witnessed_test(scope, penalty, target, function)
+    if choice is not None:
         if viewable:
             scope.view(target, choice)
             return
@@ -39,6 +44,9 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
         if len(result) <= _WIDEST_VIEW:
             scope.view(target, result)
             return
+    elif is_one_sided(scope, relation):
+        bound_extremum(scope, penalty, relation)
+        return
     else:
         scope.allocate(target)
         own = scope.form(target)

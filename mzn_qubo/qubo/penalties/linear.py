@@ -18,6 +18,7 @@ from mzn_qubo.qubo.algebra.penalty import LINEAR, SQUARED, TRIANGULAR, Energy, P
 from mzn_qubo.qubo.algebra.terms import Parabola, Times, affine
 from mzn_qubo.qubo.penalties.forbid import tabulated
 from mzn_qubo.qubo.penalties.registry import penalises
+from mzn_qubo.qubo.penalties.witnesses import witnessed_disjunction
 from mzn_qubo.qubo.registers.choice import Choice
 from mzn_qubo.qubo.registers.scope import Scope
 
@@ -88,6 +89,8 @@ def any_of(scope: Scope, penalty: Penalty, relation: AnyOf) -> None:
         return
     if len(excesses) == 2 and not len(gap := excesses[0] + excesses[1]):
         gadgets.outside(penalty, excesses[0], gap.constant)
+        return
+    if witnessed_disjunction(scope, penalty, relation.alternatives):
         return
     flags = gadgets.selector(
         penalty, len(excesses), lambda bits: min(range(len(excesses)), key=lambda place: excesses[place].at(bits))

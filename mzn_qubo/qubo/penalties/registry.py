@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+from mzn_qubo.program import Relation
 from mzn_qubo.qubo.algebra.form import Form
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.registers.scope import Scope
@@ -23,6 +24,13 @@ COMPUTERS: dict[type, Computer] = {}
 
 _W = TypeVar("_W", bound=Writer)
 _C = TypeVar("_C", bound=Computer)
+
+
+def write_each(scope: Scope, penalty: Penalty, parts: Iterable[Relation]) -> None:
+    """Write one penalty as the sum of those of several relations."""
+    for part in parts:
+        WRITERS[type(part)](scope, penalty, part)
+    penalty.split, penalty.excess, penalty.monotone = True, None, False
 
 
 def penalises(relation: type) -> Callable[[_W], _W]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.layout import Layout, Run
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.encodings import ENCODINGS, Code, Counting, DomainWall, Indicating, OneHot
+from mzn_qubo.qubo.harms import harms
 from mzn_qubo.qubo.registers.cells import Grid
 from mzn_qubo.qubo.registers.choice import Basis, Choice
 from mzn_qubo.qubo.registers.usage import Usage
@@ -40,10 +42,15 @@ class Scope:
         self.validities: dict[Var, Penalty] = {}
         self.shared: dict[Hashable, Penalty] = {}  # Those of the products that several penalties read.
         self.products: dict[Hashable, Form] = {}
+        self.bases: dict[int, Basis] = {}  # By each of their bits.
         self._forms: dict[Var, Form] = {}
         self._choices: dict[Var, Choice] = {}
         self._codes: dict[tuple[type[Code], Domain], Code] = {}
         self._grids: dict[Hashable, Grid] = {}
+
+    @cached_property
+    def harms(self) -> list[int]:
+        return harms(self.program, self.usage.fitting)
 
     def form(self, variable: Var) -> Form:
         if variable not in self._forms:
@@ -74,8 +81,13 @@ class Scope:
         validity.ancillas += code.width
         gadgets.one_hot(validity, range(start, start + code.width))
         gadgets.equal(validity, code.form(start) - form)
-        self._choices[variable] = Choice.of(Basis(code, start, validity))
+        self._choices[variable] = Choice.of(self.basis(code, start, validity))
         return self._choices[variable]
+
+    def basis(self, code: Indicating, start: int, validity: Penalty | None = None) -> Basis:
+        basis = Basis(code, start, validity)
+        self.bases.update(dict.fromkeys(basis.bits, basis))
+        return basis
 
     def view(self, variable: Var, meaning: Form | Choice) -> None:
         """Give a variable no bits of its own."""
@@ -99,7 +111,7 @@ class Scope:
         elif terms := code.invalidity(start):
             self._validity(variable).add(*terms)
         if isinstance(code, Indicating):
-            self._choices[variable] = Choice.of(Basis(code, start, self.validities.get(variable)))
+            self._choices[variable] = Choice.of(self.basis(code, start, self.validities.get(variable)))
         elif self.usage.indicated(variable):
             self.choice(variable)
         elif isinstance(code, Counting) and code.has_holes:

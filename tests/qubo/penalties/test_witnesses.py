@@ -1,0 +1,112 @@
+"""Definitions that are tied on one side, and tests that are proved by witnesses."""
+
+import random
+from contextlib import suppress
+
+import numpy as np
+import pytest
+
+from mzn_qubo.options import Options
+from mzn_qubo.program import (
+    BOOLEAN,
+    AllDifferent,
+    AnyOf,
+    Compare,
+    Forbid,
+    Linear,
+    Maximum,
+    Minimum,
+    Sum,
+)
+from mzn_qubo.program.relation import BOTH, DOWN, UP
+from mzn_qubo.qubo import encode
+from mzn_qubo.qubo.harms import harms
+from tests.qubo.ground import TooWideError, assert_exact, assert_one_energy
+from tests.qubo.programs import defined, looked_up, minimising, over, requiring, table
+from tests.random_programs import states
+
+ENCODINGS = ("auto", "compact", "one-hot", "domain-wall", "binary")
+
+
+def assert_laws(program, encoding):
+    qubo = assert_exact(program, encoding=encoding)
+    every = list(states(program))
+    for values in random.Random(0).sample(every, min(len(every), 12)):
+        assert_one_energy(qubo, values)
+    return qubo
+
+
+def random_row(draw, operators):
+    variables = tuple(draw.sample(range(3), draw.choice([2, 2, 3])))
+    coefficients = tuple(draw.choice([1, -1, 1, -1, 2, 5, -10]) for _ in variables)
+    return coefficients, variables, draw.choice(operators), sum(c * draw.randint(0, 1) for c in coefficients)
+
+
+def random_tests(draw):
+    """Two tests, which a third combines, under a clause, an equation, a table or a cost."""
+    program = over(range(4), range(3), BOOLEAN)
+    flags = tuple(defined(program, Compare(*random_row(draw, ["<=", "==", "!="])), BOOLEAN) for _ in range(2))
+    signs = tuple(draw.choice([1, -1]) for _ in flags)
+    both = defined(program, Compare(signs, flags, "<=", signs.count(1) - 1), BOOLEAN)
+    pair = (draw.choice([both, *flags]), 2)
+    forbidden = Forbid(pair, table(program, pair, draw.sample([1, 0, 0, 0], 4)))
+    requiring(program, draw.choice([forbidden, Linear((1, 1), pair, "==", 1), Linear((-1, -1), pair, "<=", -1)]))
+    return minimising(program, (0, 1, both), [draw.choice([-3, -1, 2]) for _ in range(3)])
+
+
+def random_disjunction(draw):
+    alternatives = tuple(Linear(*random_row(draw, ["<="])) for _ in range(2))
+    return minimising(requiring(over(range(4), range(3), range(3)), AnyOf(alternatives)), range(3), (-1, 2, -2))
+
+
+def random_extremum(draw):
+    """It is paid for or rewarded, and its domain may cut it off."""
+    program = over(range(4), range(1, 3), range(3))
+    values = draw.choice([range(4), range(4), range(3), range(2, 4)])
+    extreme = defined(program, draw.choice([Maximum, Minimum])((0, 1, 2)), values)
+    return minimising(program, (0, 1, 2, extreme), [draw.choice([-2, -1, 1, 2]) for _ in range(4)])
+
+
+def has_witnesses(qubo):
+    return any("witness" in label for label in qubo.labels)
+
+
+FORMS = {
+    random_tests: has_witnesses,
+    random_disjunction: has_witnesses,
+    random_extremum: lambda qubo: qubo.assembly.scope.harms[3] != BOTH,
+}
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+@pytest.mark.parametrize("drawn", FORMS)
+def test_each_form_is_exact(drawn, encoding):
+    draw, enumerated = random.Random(encoding), 0
+    for _ in range(200):
+        program = drawn(draw)
+        with suppress(TooWideError):
+            if FORMS[drawn](encode(program, Options(encoding=encoding))):
+                assert_laws(program, encoding)
+                enumerated += 1
+        if enumerated == 10:
+            break
+    assert enumerated == 10
+
+
+def test_harm_passes_back_through_slopes_and_cut_domains():
+    program = over(*[range(5)] * 5)
+    late = defined(program, Compare((-1,), (0,), "<=", -3), BOOLEAN)
+    capped = defined(program, Sum((1, -1), (1, 2)), range(-4, 2))
+    falling = looked_up(program, (3,), [9, 7, 7, 2, 0])
+    bumpy = looked_up(program, (4,), [1, 7, 7, 2, 0])
+    minimising(program, (late, falling, bumpy))
+    assert harms(program, {late, falling, bumpy})[: capped + 1] == [UP, UP, DOWN, DOWN, BOTH, UP, UP]
+
+
+def test_a_test_on_digits_has_no_large_coefficient():
+    program = over(*[range(10)] * 4)
+    codes = [Compare((1000, 100, 10, 1), (0, 1, 2, 3), "==", code) for code in (1234, 9071, 5582)]
+    flags = tuple(defined(program, code, BOOLEAN) for code in codes)
+    qubo = encode(requiring(program, AllDifferent((0, 1, 2, 3)), Linear((-1, -1, -1), flags, "<=", -1)), Options())
+    assert [penalty.ancillas for penalty in qubo.penalties[:3]] == [1, 1, 1]
+    assert np.abs(qubo.expand().quadratic).max() <= 2
