@@ -10,6 +10,7 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Problem, Program, Rejection, Solution, Values
 from mzn_qubo.samplers.base import Sample
+from mzn_qubo.search.grids import gridded
 
 
 class Ledger:
@@ -20,6 +21,8 @@ class Ledger:
     ) -> None:
         self.problem, self.program, self.monitor, self.report = problem, program, monitor, report
         self.optimising = problem.program.objective is not None
+        # Once its floats are completed, a sample may beat one that was better on the grid.
+        self.completing = gridded(problem) is not None
         self.wanted = options.solutions or (math.inf if options.all_solutions or options.solutions == 0 else 1)
         self.best: Solution | None = None
         self.values: Values | None = None  # Those of the best solution.
@@ -65,18 +68,21 @@ class Ledger:
         return fruitful
 
     def take_valid(self, sample: Sample, program: Program, source: str) -> bool:
-        if self.optimising and program is self.program and sample.objective >= self.upper:
+        ranked = self.optimising and not self.completing
+        if ranked and program is self.program and sample.objective >= self.upper:
             return False
         values = program.restore(sample.values)
         objective = self.program.objective.value(values) if self.program.objective else 0
-        if self.optimising and objective >= self.upper:
+        is_best = not self.optimising or objective < self.upper
+        if ranked and not is_best:
             return False
         verdict = self.problem.check(values)
         if isinstance(verdict, Rejection):
-            self.rejection = verdict
+            self.rejection = verdict if is_best else self.rejection
             self.trusted &= verdict.foreseen
             return False
-        self.values, self.upper, self.rejection = values, objective, None
+        if is_best:
+            self.values, self.upper, self.rejection = values, objective, None
         if not self.is_new(verdict):
             return False
         self.best = verdict

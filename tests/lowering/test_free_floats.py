@@ -14,8 +14,11 @@ from mzn_qubo import flatzinc
 from mzn_qubo.errors import QuboError
 from mzn_qubo.lowering import lower
 from mzn_qubo.lowering.readings import Judge
+from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Rejection
+from mzn_qubo.samplers.base import Sample
+from mzn_qubo.search.ledger import Ledger
 
 
 @pytest.fixture
@@ -177,3 +180,15 @@ def test_decoding_leaves_the_grid_only_to_repair_or_where_no_point_is_a_solution
 def test_scipy_is_not_imported_without_a_free_float(text, written):
     script = f"import sys, mzn_qubo; mzn_qubo.solve({str(written(text))!r}); print('scipy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "False\n"
+
+
+def test_a_sample_that_is_worse_on_the_grid_may_be_better_once_completed():
+    text = """var 0..1: n; var 0.0..1.0: f; var 0.0..4.0: y; var float: cost; constraint int2float(n, f);
+        constraint float_lin_eq([1.0, 1.0, -1.0], [f, y, cost], 0.0); solve minimize cost;"""
+    options, found = Options(float_precision=1), []
+    problem = lower(flatzinc.parse(text), options)
+    ledger = Ledger(problem, problem.program, options, Monitor(), lambda solution: found.append(solution.objective))
+    for n, y in ((1, 0), (0, 3)):
+        values = problem.program.derive([n, y, *[0] * len(problem.program.domains)])
+        ledger.take([Sample(values, 0, n + y)], problem.program, "test")
+    assert found == [1, 0]
