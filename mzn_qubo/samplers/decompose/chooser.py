@@ -9,7 +9,7 @@ import numpy as np
 
 T = TypeVar("T")
 
-MEMORY = 0.9
+MEMORY = 0.95
 """What is left of an alternative's record after each use."""
 CURIOSITY = 0.15
 """The share of choices that ignore the records."""

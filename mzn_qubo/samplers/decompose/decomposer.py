@@ -90,7 +90,7 @@ class Decomposer(Sampler):
         trials = search.propose(backend.capacity(self.bits), self.bits)
         matrices = [trial.subproblem.matrix(backend.resolution) for trial in trials]
         effort = max(LEAST_EFFORT, (search.state.work - before) / WORK_AN_EFFORT / max(1, len(trials)))
-        starts = [np.zeros((1, matrix.bits), np.int8) for matrix in matrices] if backend.reverses else None
+        starts = [np.zeros((1, matrix.bits), np.int8) for matrix in matrices]
         drawn = backend.draw_parts(matrices, effort, starts) if trials else []
         for matrix, reads in zip(matrices, drawn, strict=True):
             if len(reads):

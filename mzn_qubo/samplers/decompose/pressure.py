@@ -14,7 +14,7 @@ FADING = 0.97
 GROWTH = 1.04
 HEAVIEST = 1e6
 STRICTER = 1.1
-JITTER = 0.15
+JITTER = 0.03
 """The temperature without an objective, in violations."""
 FIRST_CYCLE, LONGER = 30, 1.5
 """Calls in the first cycle of cooling, and the ratio of each cycle to the last."""
@@ -22,7 +22,9 @@ MELTED = 0.15
 """At the start of a cycle, the bonus pays for about this many uphill moves for each variable."""
 COOLING = 5
 """The ratio between a cycle's first and last temperature."""
-FROZEN = 10
+CALM = 8
+REHEAT = 5
+FROZEN = 6
 """Calls with no bonus after a cycle. They finish the descent, and measure the next temperature."""
 
 
@@ -33,36 +35,48 @@ class Pressure:
         self.priced = bool(prices.any())
         self.usual = float(prices[prices > 0].mean()) if self.priced else 1.0
         state.strictness = self.usual
-        self.hot, self.length, self.calls = 0.0, 0, 0
+        self.hot, self.length = 0.0, 0  # Of this cycle.
+        self.calls = self.climbed = self.frozen = 0  # In this cycle: all, until the last uphill step, and cold.
         self.meltings: list[float] = []
 
     @property
     def temperature(self) -> float:
         if not self.priced:
             return JITTER
-        if self.calls >= self.length:
-            return 1e-3 * self.hot
-        return float(self.hot / COOLING ** (self.calls / self.length))
+        if not self.length:
+            return 0.0
+        return float(self.hot / COOLING ** (self.calls / self.length) * (1e-3 if self.frozen else 1))
 
     def observe(self, costs: Floats, variables: int) -> None:
         """Learn the scale of the objective from the costs of some moves, which are about so many variables."""
         uphill = costs[costs > 0]
-        if self.priced and self.calls >= self.length and len(uphill):
+        if self.priced and (self.frozen or not self.length) and len(uphill):
             wanted = min(MELTED * variables, len(uphill) / 4)
             trials = np.geomspace(uphill.min() / 8, uphill.max(), 40)
             self.meltings.append(float(np.interp(wanted, np.exp(-uphill / trials[:, None]).sum(axis=1), trials)))
 
-    def update(self) -> None:
-        """Called after each call to the sampler."""
+    def update(self, stuck: bool, climbed: bool) -> None:
+        """Called after each call to the sampler. `stuck` says that it gained nothing."""
         state = self.state
         broken = state.broken()
-        grown = np.minimum(GROWTH * state.weights[broken] + 1, HEAVIEST)
-        state.weights[state.bounded] = 1 + FADING * (state.weights[state.bounded] - 1)
-        state.weights[broken] = grown
+        if stuck or self.priced:
+            grown = np.minimum(GROWTH * state.weights[broken] + 1, HEAVIEST)
+            state.weights[state.bounded] = 1 + FADING * (state.weights[state.bounded] - 1)
+            state.weights[broken] = grown
         if self.priced:
             change = STRICTER if len(broken) else 1 / STRICTER
             state.strictness = min(max(state.strictness * change, self.usual / HEAVIEST), self.usual * HEAVIEST)
+            self._cool(climbed)
+
+    def _cool(self, climbed: bool) -> None:
+        if not self.frozen and self.calls < self.length or self.calls < min(self.climbed + CALM, 4 * self.length):
             self.calls += 1
-            if self.calls >= self.length + FROZEN and self.meltings:
-                self.hot = float(np.quantile(self.meltings[-FROZEN:], 0.25))
-                self.length, self.calls, self.meltings = max(FIRST_CYCLE, math.ceil(LONGER * self.length)), 0, []
+            self.climbed = self.calls if climbed else self.climbed
+            return
+        self.frozen += 1
+        if self.frozen >= FROZEN and self.meltings:
+            hot = float(np.quantile(self.meltings[-FROZEN:], 0.25))
+            if self.length:
+                hot = min(hot, self.hot * REHEAT / COOLING ** (self.climbed / self.length))
+            self.hot, self.length = hot, max(FIRST_CYCLE, math.ceil(LONGER * self.length))
+            self.calls, self.climbed, self.frozen, self.meltings = 0, 0, 0, []

@@ -12,7 +12,7 @@ from mzn_qubo.program import Program, Var
 from mzn_qubo.samplers.base import Sample
 from mzn_qubo.samplers.decompose.chooser import Chooser
 from mzn_qubo.samplers.decompose.goal import goal_of
-from mzn_qubo.samplers.decompose.moves import orders, values
+from mzn_qubo.samplers.decompose.moves import orders, schedules, values
 from mzn_qubo.samplers.decompose.moves.focus import Focus, Way
 from mzn_qubo.samplers.decompose.moves.space import Space
 from mzn_qubo.samplers.decompose.network.effects import Effects
@@ -35,7 +35,11 @@ KINDS = (
     orders.Relabel,
     orders.TwoOpt,
     orders.Transfer,
+    schedules.Reschedule,
 )
+EAGER = 1
+ONLY = RESET = 0
+FEWEST_BITS = 24
 CANDIDATES = 1_200
 """The most moves from which a subproblem takes the cheapest."""
 WORK = 30_000
@@ -67,6 +71,7 @@ class Search:
         self.ways = Chooser(Focus(self.space, self.state, random).ways, random)
         self.work_a_move = dict.fromkeys(kinds, 200.0)
         self.trust = dict.fromkeys(kinds, 1.0)  # The share of the bits to use. It falls where the QUBO misleads.
+        self.depth = dict.fromkeys(kinds, math.inf)  # How far down the cheapest moves the sampler lately went.
         self.best = (math.inf, math.inf)  # Faults, and then the goal's value.
         self.reached = math.inf
         self.found: Ints | None = None  # The best state, until it is harvested.
@@ -82,8 +87,11 @@ class Search:
         answered = [(trial, reads) for trial, reads in zip(trials, drawn, strict=True) if len(reads)]
         if len(answered) > 1:
             answered.sort(key=lambda pair: pair[0].subproblem.choices(pair[1], np.False_)[1].min(initial=0))
+        faults, gained, climbed = len(self.state.broken()), 0.0, False
         for trial, reads in answered:
-            gain = self._apply(trial, reads, claimed)
+            cost = self._apply(trial, reads, claimed)
+            gain, climbed = max(0.0, -cost), climbed or cost > 0
+            gained += gain
             work = CALL_WORK + trial.work
             self.kinds.reward(trial.kind, gain, work)
             self.ways.reward(trial.way, gain, work)
@@ -91,7 +99,7 @@ class Search:
             self._note()
             if self.satisfied():
                 return
-        self.pressure.update()
+        self.pressure.update(stuck=not gained or (EAGER and len(self.state.broken()) == faults), climbed=climbed)
         self.goal.aim(self.state, self.space, self.reached)
         self._note()
 
@@ -116,16 +124,27 @@ class Search:
     def _trial(self, bits: int) -> Trial | None:
         state, before = self.state, self.state.work
         kind, way, sifted = self.kinds.choose(), self.ways.choose(), self.sifting.choose()
+        if ONLY and self.random.random() < ONLY:
+            kind = self.kinds.alternatives[-1]
+        if isinstance(kind, schedules.Reschedule):
+            sifted = False
         affordable = WORK / self.work_a_move[kind]
         bits = max(1, round(self.trust[kind] * min(bits, max(16, 4 * affordable))))
         count = max(2 * bits, int(min(affordable, CANDIDATES))) if sifted else 3 * bits
         seeds = way(kind.members, count, bits)
+        if isinstance(kind, schedules.Reschedule) and not self._spread(kind, seeds[0]):
+            self.kinds.reward(kind, 0.0, CALL_WORK)
+            return None
+        if sifted:
+            bits = int(min(bits, FEWEST_BITS + 2 * self.depth[kind]))
         moves = self.space.sound(kind.propose(seeds), state.values)
         state.work += len(moves.owners)
         if not moves.size:
             self.kinds.reward(kind, 0.0, CALL_WORK)
             return None
         bonus = self.random.exponential(self.pressure.temperature, moves.size)
+        if isinstance(kind, schedules.Reschedule):
+            bonus += kind.bonus(moves)
         chosen = np.arange(min(bits, moves.size))
         if sifted and moves.size > bits:
             costs = self.effects.follow(moves.changes(state.values), moves.size)
@@ -137,10 +156,34 @@ class Search:
             self.pressure.observe(self.effects.costs, len(distinct(seeds)))
         return Trial(subproblem, kind, way, sifted, state.work - before)
 
+    def _spread(self, kind, seed):
+        if not kind.survey():
+            return False
+        state = self.state
+        before = state.values
+        values = before[: len(self.space.low)].copy()
+        values[kind.tasks] = kind.early
+        state.reset(values)
+        if state.faults() or (kind.early > self.space.high[kind.tasks]).any():
+            state.values = before
+            return True
+        self._note()
+        if not len(state.broken()):
+            self.goal.aim(state, self.space, self.reached)
+            state.reset(values)
+            kind.survey()
+        values[kind.tasks] = kind.spread(seed)
+        state.reset(values)
+        if RESET: state.weights[:] = 1 + RESET * (state.weights - 1)
+        return True
+
     def _apply(self, trial: Trial, reads: Reads, claimed: Mask) -> float:
         """Try the best reads on the program itself, and keep the best unless it is worse. Returns the gain."""
         subproblem = trial.subproblem
         sets, promised = subproblem.choices(reads, subproblem.moves.having(claimed[subproblem.moves.variables]))
+        if trial.sifted:
+            depth = sets[:1].nonzero()[1].max(initial=0)
+            self.depth[trial.kind] = 0.7 * min(self.depth[trial.kind], subproblem.moves.size) + 0.3 * depth
         if not len(sets):
             return 0.0
         moves = subproblem.moves.merged(sets)
@@ -154,7 +197,7 @@ class Search:
             return 0.0
         self.effects.make(best)
         claimed[moves.variables[moves.owners == best]] = True
-        return max(0.0, -float(costs[best]))
+        return float(costs[best])
 
     def _note(self) -> None:
         faults = self.state.faults()

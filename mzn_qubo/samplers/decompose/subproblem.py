@@ -31,8 +31,9 @@ class Subproblem:
         costs = effects.follow(moves.changes(effects.state.values), moves.size)
         clash = effects.clashes()
         couplings = np.where(clash, 0.0, effects.couplings(clash))
+        linear = costs + couplings.diagonal() - bonus
         np.fill_diagonal(couplings, 0.0)
-        return Subproblem(moves, bonus, costs - bonus, couplings, clash)
+        return Subproblem(moves, bonus, linear, couplings, clash)
 
     def matrix(self, resolution: float) -> Matrix:
         """A clash costs a little more than the weaker of its two moves is likely to gain.

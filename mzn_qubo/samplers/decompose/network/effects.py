@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from mzn_qubo.samplers.decompose.network.layout import SHORT
 from mzn_qubo.samplers.decompose.network.stages import Loads, Stage, Sums
 from mzn_qubo.samplers.decompose.network.state import State
 from mzn_qubo.samplers.decompose.ragged import NOTHING, Floats, Ints, Mask, distinct, pairs, runs, totals
@@ -141,8 +142,12 @@ class Effects:
             after = before + amounts
             low, high = state.low[variables], state.high[variables]
             out = ((np.minimum(before, after) < low) | (np.maximum(before, after) > high)).nonzero()[0]
-            costs[out] += state.penalties(variables[out], after[out]) - state.penalties(variables[out], before[out])
+            costs[out] += self._penalties(variables[out], amounts[out])
         return costs
+
+    def _penalties(self, variables: Ints, amounts: Ints) -> Floats:
+        before = self.state.values[variables]
+        return self.state.penalties(variables, before + amounts) - self.state.penalties(variables, before)
 
     def _write(self, changes: Changes) -> None:
         variables = distinct(changes.variables)
@@ -205,7 +210,11 @@ class Effects:
         curve = np.array([state.penalties(sums, values + steps * step) for steps in range(-2, 3)])
         curvature = np.maximum(np.diff(curve, 2, axis=0).max(axis=0), 0) / step**2
         rows = np.arange(len(sums)).repeat(lengths)
-        return self._products(rows, moves, sizes * np.sqrt(curvature)[rows], (lengths > 1) & (curvature > 0))
+        squares = self._products(rows, moves, sizes * np.sqrt(curvature)[rows], (lengths > 1) & (curvature > 0))
+        smooth = ((curve[3] - curve[1]) / (2 * step))[rows] * sizes + curvature[rows] * sizes**2 / 2
+        rounded = (self.network.uneven[sums] & (lengths > SHORT))[rows] * (smooth - self._penalties(variables, amounts))
+        np.fill_diagonal(squares, np.bincount(moves, rounded, self.count))
+        return squares
 
     def _products(self, rows: Ints, moves: Ints, entries: np.ndarray, wanted: Mask) -> np.ndarray:
         """The transpose of a sparse [row, move] matrix times itself, over the wanted rows."""

@@ -24,6 +24,7 @@ class Network:
     low, high   Its allowed range.
     price       Its coefficient in the objective.
     long        Whether it is a long sum or a resource's load.
+    uneven      Whether it is a long sum with coefficients other than 1 and -1.
     unit        The distance from its range that counts as one violation.
     exclusive   Whether two moves that both change it exclude each other, since their changes do not add up.
     joint       Whether it depends on several free variables.
@@ -43,6 +44,7 @@ class Network:
         self._wire()
         self.long, self.unit = np.zeros(self.size, bool), np.ones(self.size)
         self.long[draft.instants] = True
+        self.uneven = np.zeros(self.size, bool)
         self.exclusive = self.readers.lengths > 0
         for stage in self.stages:
             if isinstance(stage, Sums):
@@ -50,6 +52,7 @@ class Network:
                 sizes = np.bincount(stage.inputs.owners(), np.abs(stage.coefficients), len(lengths))
                 self.long[stage.targets] = lengths > SHORT
                 self.unit[stage.targets] = np.where(lengths > SHORT, sizes / np.maximum(lengths, 1), 1)
+                self.uneven[stage.targets] = (lengths > SHORT) & (sizes > lengths)
                 self.exclusive[stage.targets] = False
             elif isinstance(stage, Loads):
                 self.exclusive[stage.inputs.items] = True
