@@ -14,6 +14,7 @@ from mzn_qubo.qubo import Qubo
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers import open_backend
 from mzn_qubo.samplers.base import Sample, Sampler
+from mzn_qubo.samplers.decompose.nearby import NearbyNeal
 from mzn_qubo.samplers.decompose.search import Search
 from mzn_qubo.samplers.flat.backend import tally
 from mzn_qubo.samplers.process.waiting import Halted, finish
@@ -24,7 +25,7 @@ CHIP_PART = 36
 """Bits in a subproblem for a chip, unless --sub-size is lower. Many short chains sample better than few long ones."""
 ROUND = (30, 4)
 """Calls in a round: to a local sampler, and to one that costs money."""
-LEAST_EFFORT, WORK_AN_EFFORT = 0.15, 150_000
+LEAST_EFFORT, WORK_AN_EFFORT = 0.1, 100_000
 """A subproblem that took more work to build is sampled for longer."""
 GRACE = 0.03
 """Seconds that a round gets to hand in what it has, once the run has stopped."""
@@ -38,7 +39,9 @@ class Decomposer(Sampler):
     def __init__(self, qubo: Qubo, options: Options, monitor: Monitor) -> None:
         self.program, self.options, self.monitor = qubo.program, options, monitor
         self.bits = options.sub_size or SUB_SIZE
-        self.backend = open_backend(options.sub_sampler, options, monitor)
+        self.backend = (NearbyNeal if options.sub_sampler == "neal" else open_backend)(
+            options.sub_sampler, options, monitor
+        )
         self.patience = 2 * self.backend.patience
         self.hint = self.program.warm_start
         self.search: Search | None = None
@@ -89,7 +92,7 @@ class Decomposer(Sampler):
         backend, before = self.backend, search.state.work
         trials = search.propose(backend.capacity(self.bits), self.bits)
         matrices = [trial.subproblem.matrix(backend.resolution) for trial in trials]
-        effort = max(LEAST_EFFORT, (search.state.work - before) / WORK_AN_EFFORT / max(1, len(trials)))
+        effort = LEAST_EFFORT + (search.state.work - before) / WORK_AN_EFFORT / max(1, len(trials))
         starts = [np.zeros((1, matrix.bits), np.int8) for matrix in matrices]
         drawn = backend.draw_parts(matrices, effort, starts) if trials else []
         for matrix, reads in zip(matrices, drawn, strict=True):

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from mzn_qubo.program import Maximum, Minimum, Program, Sum, Var
+from mzn_qubo.program import Compare, Function, Maximum, Minimum, Program, Sum, Var
 from mzn_qubo.samplers.decompose.moves.space import Space
+from mzn_qubo.samplers.decompose.network.layout import SHORT
+from mzn_qubo.samplers.decompose.network.lowering import Draft
 from mzn_qubo.samplers.decompose.network.state import State
 
 Term = tuple[int, Var, int]
@@ -36,7 +38,7 @@ class Goal:
 class Bound(Goal):
     """The objective is the worst of some terms, so most moves leave it as it is. Bound each term below the best."""
 
-    def __init__(self, program: Program, terms: list[Term]) -> None:
+    def __init__(self, terms: list[Term]) -> None:
         self.priced, self.watched = None, [variable for _, variable, _ in terms]
         self.coefficients, self.variables, self.offsets = np.array(terms, np.int64).T
         self.limit, self.step, self.waited = np.inf, 1, 0
@@ -47,7 +49,6 @@ class Bound(Goal):
     def aim(self, state: State, space: Space, reached: float) -> None:
         self.waited += 1
         if reached == np.inf:
-            self.limit = np.inf
             return
         if reached <= self.limit:
             self.step, self.waited = 2 * self.step if self.waited <= QUICK else self.step, 0
@@ -67,6 +68,31 @@ class Bound(Goal):
         confine(state, space)
 
 
+class Closing(Goal):
+    """The objective counts what is in use, such as colours or bins, so only the last move out of one gains anything.
+
+    Keep what is unused empty, and require the same of one more. Each load is an excess: at 0 or less, it is in use.
+    """
+
+    def __init__(self, loads: list[int], random: np.random.Generator) -> None:
+        self.priced, self.watched, self.random = None, loads, random
+        self.loads, self.limit, self.waited, self.patience = np.array(loads), np.inf, 0, 4 * SLOW
+
+    def value(self, state: State) -> float:
+        return int(np.count_nonzero(state.values[self.loads] <= 0))
+
+    def aim(self, state: State, space: Space, reached: float) -> None:
+        self.waited += 1
+        if reached == np.inf or (reached > self.limit and self.waited < self.patience):
+            return
+        if reached > self.limit:  # The wrong ones may have been closed.
+            self.patience *= 2
+        self.limit, self.waited = reached - 1, 0
+        emptiness = state.values[self.loads] + self.random.random(len(self.loads))
+        state.low[self.loads] = state.network.low[self.loads]
+        state.low[self.loads[np.argsort(-emptiness)[: len(self.loads) - int(self.limit)]]] = 1
+
+
 def confine(state: State, space: Space) -> None:
     """Free variables that can move alone are put within their narrowed ranges, and kept there."""
     loose = space.free[~space.tied[space.free]]
@@ -82,11 +108,28 @@ def confine(state: State, space: Space) -> None:
         state.reset(values)
 
 
-def goal_of(program: Program) -> Goal:
+def goal_of(program: Program, draft: Draft, random: np.random.Generator) -> Goal:
     objective = program.objective
-    if objective is None or len(objective.variables) != 1:
+    if objective is None or not objective.variables:
         return Goal(program)
     functions = {definition.target: definition.function for definition in program.definitions()}
+    if len(objective.variables) == 1:
+        terms = _worst_of(objective, functions)
+        return Bound(terms) if len(terms) > 1 or terms[0][1] not in functions else Goal(program)
+    tests = [functions.get(variable) for variable in objective.variables]
+    loads = [draft.excesses[test] for test in tests if isinstance(test, Compare) and _asks_for_any(test, draft)]
+    counts = len(loads) == len(tests) and len(set(objective.coefficients)) == 1 and objective.coefficients[0] > 0
+    return Closing(loads, random) if counts else Goal(program)
+
+
+def _asks_for_any(test: Compare, draft: Draft) -> bool:
+    """Whether it is true unless each of many terms is at one end of its range."""
+    most = draft.store.span(test.coefficients, test.variables)[1]
+    return test.operator == "<=" and len(test.variables) > SHORT and most == test.constant + 1
+
+
+def _worst_of(objective: Sum, functions: dict[Var, Function]) -> list[Term]:
+    """The terms whose maximum is an objective of one variable."""
     terms, waiting = [], [(objective.coefficients[0], objective.variables[0], objective.offset)]
     seen = set(waiting)
     while waiting:
@@ -102,4 +145,4 @@ def goal_of(program: Program) -> Goal:
             terms.append(term)
         waiting += [one for one in below if one not in seen]
         seen.update(below)
-    return Bound(program, terms) if len(terms) > 1 or terms[0][1] not in functions else Goal(program)
+    return terms

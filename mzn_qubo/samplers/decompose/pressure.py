@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from mzn_qubo.samplers.decompose.network.state import State
-from mzn_qubo.samplers.decompose.ragged import Floats
+from mzn_qubo.samplers.decompose.ragged import Floats, Ints, distinct
 
 FADING = 0.97
 """What is left of a weight's growth after each call."""
@@ -26,6 +26,12 @@ CALM = 8
 REHEAT = 5
 FROZEN = 6
 """Calls with no bonus after a cycle. They finish the descent, and measure the next temperature."""
+
+
+def temperature_for(costs: Floats, accepted: float) -> float:
+    """That at which so many of the moves with these positive costs would be accepted, on average."""
+    trials = np.geomspace(costs.min() / 8, costs.max(), 40)
+    return float(np.interp(accepted, np.exp(-costs / trials[:, None]).sum(axis=1), trials))
 
 
 class Pressure:
@@ -47,13 +53,12 @@ class Pressure:
             return 0.0
         return float(self.hot / COOLING ** (self.calls / self.length) * (1e-3 if self.frozen else 1))
 
-    def observe(self, costs: Floats, variables: int) -> None:
-        """Learn the scale of the objective from the costs of some moves, which are about so many variables."""
+    def observe(self, costs: Floats, seeds: Ints) -> None:
+        """Learn the scale of the objective from the costs of some moves, which were made from these variables."""
         uphill = costs[costs > 0]
         if self.priced and (self.frozen or not self.length) and len(uphill):
-            wanted = min(MELTED * variables, len(uphill) / 4)
-            trials = np.geomspace(uphill.min() / 8, uphill.max(), 40)
-            self.meltings.append(float(np.interp(wanted, np.exp(-uphill / trials[:, None]).sum(axis=1), trials)))
+            wanted = min(MELTED * len(distinct(seeds)), len(uphill) / 4)
+            self.meltings.append(temperature_for(uphill, wanted))
 
     def update(self, stuck: bool, climbed: bool) -> None:
         """Called after each call to the sampler. `stuck` says that it gained nothing."""
@@ -69,7 +74,7 @@ class Pressure:
             self._cool(climbed)
 
     def _cool(self, climbed: bool) -> None:
-        if not self.frozen and self.calls < self.length or self.calls < min(self.climbed + CALM, 4 * self.length):
+        if (not self.frozen and self.calls < self.length) or self.calls < min(self.climbed + CALM, 4 * self.length):
             self.calls += 1
             self.climbed = self.calls if climbed else self.climbed
             return

@@ -15,12 +15,13 @@ from mzn_qubo.samplers.decompose.goal import goal_of
 from mzn_qubo.samplers.decompose.moves import orders, schedules, values
 from mzn_qubo.samplers.decompose.moves.focus import Focus, Way
 from mzn_qubo.samplers.decompose.moves.space import Space
-from mzn_qubo.samplers.decompose.network.effects import Effects
+from mzn_qubo.samplers.decompose.network.effects import STAGE_WORK, Effects
 from mzn_qubo.samplers.decompose.network.layout import Network
 from mzn_qubo.samplers.decompose.network.lowering import Draft
 from mzn_qubo.samplers.decompose.network.state import State
 from mzn_qubo.samplers.decompose.pressure import Pressure
-from mzn_qubo.samplers.decompose.ragged import Ints, Mask, distinct
+from mzn_qubo.samplers.decompose.ragged import Ints, Mask
+from mzn_qubo.samplers.decompose.sizing import Sizing
 from mzn_qubo.samplers.decompose.subproblem import Subproblem
 from mzn_qubo.samplers.flat.backend import Reads
 
@@ -37,15 +38,6 @@ KINDS = (
     orders.Transfer,
     schedules.Reschedule,
 )
-EAGER = 1
-ONLY = RESET = 0
-FEWEST_BITS = 24
-CANDIDATES = 1_200
-"""The most moves from which a subproblem takes the cheapest."""
-WORK = 30_000
-"""What may go into finding their costs."""
-CALL_WORK = 30_000
-"""What a call to the sampler is reckoned at, when kinds of subproblem are compared."""
 
 
 class Trial(NamedTuple):
@@ -61,17 +53,18 @@ class Trial(NamedTuple):
 class Search:
     def __init__(self, program: Program, hint: Mapping[Var, int], random: np.random.Generator) -> None:
         self.program, self.random = program, random
-        self.space, self.goal = Space(program), goal_of(program)
+        self.space = Space(program)
         draft = Draft(program, self.space.kept)
+        self.goal = goal_of(program, draft, random)
         self.state = State(Network(draft, self.space.free.tolist(), self.goal.priced, self.goal.watched))
         self.state.reset(self.space.start(hint, random))
         self.effects, self.pressure = Effects(self.state), Pressure(self.state)
         kinds = [one for kind in KINDS if len((one := kind(self.space, self.state, random)).members)]
         self.kinds, self.sifting = Chooser(kinds, random), Chooser([False, True], random)
-        self.ways = Chooser(Focus(self.space, self.state, random).ways, random)
-        self.work_a_move = dict.fromkeys(kinds, 200.0)
-        self.trust = dict.fromkeys(kinds, 1.0)  # The share of the bits to use. It falls where the QUBO misleads.
-        self.depth = dict.fromkeys(kinds, math.inf)  # How far down the cheapest moves the sampler lately went.
+        self.focus = Focus(self.space, self.state, random)
+        self.ways = Chooser(self.focus.ways, random)
+        self.sizings = {kind: Sizing() for kind in kinds}
+        self.overhead = STAGE_WORK * len(self.state.network.stages)
         self.best = (math.inf, math.inf)  # Faults, and then the goal's value.
         self.reached = math.inf
         self.found: Ints | None = None  # The best state, until it is harvested.
@@ -92,14 +85,15 @@ class Search:
             cost = self._apply(trial, reads, claimed)
             gain, climbed = max(0.0, -cost), climbed or cost > 0
             gained += gain
-            work = CALL_WORK + trial.work
+            work = trial.work
             self.kinds.reward(trial.kind, gain, work)
             self.ways.reward(trial.way, gain, work)
-            self.sifting.reward(trial.sifted, gain, work)
+            if trial.kind.sifts:
+                self.sifting.reward(trial.sifted, gain, work)
             self._note()
             if self.satisfied():
                 return
-        self.pressure.update(stuck=not gained or (EAGER and len(self.state.broken()) == faults), climbed=climbed)
+        self.pressure.update(stuck=not gained or len(self.state.broken()) == faults, climbed=climbed)
         self.goal.aim(self.state, self.space, self.reached)
         self._note()
 
@@ -121,69 +115,64 @@ class Search:
             self.state.reset(self.space.start({}, self.random))
         return [Sample(values, broken, program.objective.value(values) if program.objective else 0)]
 
-    def _trial(self, bits: int) -> Trial | None:
+    def _trial(self, allowed: int) -> Trial | None:
         state, before = self.state, self.state.work
-        kind, way, sifted = self.kinds.choose(), self.ways.choose(), self.sifting.choose()
-        if ONLY and self.random.random() < ONLY:
-            kind = self.kinds.alternatives[-1]
+        kind, way = self.kinds.choose(), self.ways.choose()
+        sizing, sifted = self.sizings[kind], kind.sifts and self.sifting.choose()
+        bits = sizing.bits(allowed)
+        seeds = self.focus.seeds(way, kind.members, sizing.candidates(bits) if sifted else 3 * bits, bits)
         if isinstance(kind, schedules.Reschedule):
-            sifted = False
-        affordable = WORK / self.work_a_move[kind]
-        bits = max(1, round(self.trust[kind] * min(bits, max(16, 4 * affordable))))
-        count = max(2 * bits, int(min(affordable, CANDIDATES))) if sifted else 3 * bits
-        seeds = way(kind.members, count, bits)
-        if isinstance(kind, schedules.Reschedule) and not self._spread(kind, seeds[0]):
-            self.kinds.reward(kind, 0.0, CALL_WORK)
-            return None
-        if sifted:
-            bits = int(min(bits, FEWEST_BITS + 2 * self.depth[kind]))
+            self._spread(kind, seeds[0])
         moves = self.space.sound(kind.propose(seeds), state.values)
         state.work += len(moves.owners)
         if not moves.size:
-            self.kinds.reward(kind, 0.0, CALL_WORK)
+            self.kinds.reward(kind, 0.0, 0)
             return None
-        bonus = self.random.exponential(self.pressure.temperature, moves.size)
-        if isinstance(kind, schedules.Reschedule):
-            bonus += kind.bonus(moves)
-        chosen = np.arange(min(bits, moves.size))
-        if sifted and moves.size > bits:
+        bonus, chosen = kind.bonus(moves, self.pressure.temperature), np.arange(min(bits, moves.size))
+        if sifted:
             costs = self.effects.follow(moves.changes(state.values), moves.size)
-            self.pressure.observe(costs, len(distinct(seeds)))
-            chosen = (costs - bonus).argsort(kind="stable")[:bits]
-            self.work_a_move[kind] = max(1, state.work - before - 1500 * len(state.network.stages)) / moves.size
+            self.pressure.observe(costs, seeds)
+            chosen = (costs - bonus).argsort(kind="stable")[: sizing.cheapest(bits)]
+            sizing.sifted(moves.size, state.work - before - self.overhead)
+        chosen_at = state.work
         subproblem = Subproblem.of(moves.only(chosen), bonus[chosen], self.effects)
-        if moves.size <= bits:
-            self.pressure.observe(self.effects.costs, len(distinct(seeds)))
+        sizing.built(len(chosen), allowed, state.work - chosen_at - self.overhead)
+        if not kind.sifts:
+            self.pressure.observe(self.effects.costs, seeds)
         return Trial(subproblem, kind, way, sifted, state.work - before)
 
-    def _spread(self, kind, seed):
-        if not kind.survey():
-            return False
-        state = self.state
-        before = state.values
-        values = before[: len(self.space.low)].copy()
+    def _spread(self, kind: schedules.Reschedule, seed: int) -> None:
+        """Where only the order of the tasks matters, take its earliest schedule, and then make room at the seed."""
+        state, space, kept = self.state, self.space, self.state.values
+        kind.survey()
+        if not kind.possible:
+            return
+        values = kept[: len(space.low)].copy()
         values[kind.tasks] = kind.early
         state.reset(values)
-        if state.faults() or (kind.early > self.space.high[kind.tasks]).any():
-            state.values = before
-            return True
-        self._note()
-        if not len(state.broken()):
-            self.goal.aim(state, self.space, self.reached)
+        if state.faults() or (self.pressure.priced and state.network.price @ (state.values - kept) > 0):
+            state.values = kept
+            return
+        kept = state.values if space.allows(kind.tasks, kind.early).all() else kept
+        if space.domains.contain(kind.tasks, kind.early).all():
+            self._note()
+            if not self.pressure.priced and not len(state.broken()):
+                self.goal.aim(state, space, self.reached)
+                kind.survey()
+        values = values.clip(space.floor, space.ceiling)
+        values[kind.tasks] = kind.spread(seed) if kind.possible else kind.early
+        if self.pressure.priced or not space.allows(kind.tasks, values[kind.tasks]).all():
+            state.values = kept
+        else:
             state.reset(values)
-            kind.survey()
-        values[kind.tasks] = kind.spread(seed)
-        state.reset(values)
-        if RESET: state.weights[:] = 1 + RESET * (state.weights - 1)
-        return True
+            state.weights[:] = 1
 
     def _apply(self, trial: Trial, reads: Reads, claimed: Mask) -> float:
-        """Try the best reads on the program itself, and keep the best unless it is worse. Returns the gain."""
-        subproblem = trial.subproblem
+        """Try the best reads on the program itself, and make the best one unless it is worse. Returns its cost."""
+        subproblem, sizing = trial.subproblem, self.sizings[trial.kind]
         sets, promised = subproblem.choices(reads, subproblem.moves.having(claimed[subproblem.moves.variables]))
         if trial.sifted:
-            depth = sets[:1].nonzero()[1].max(initial=0)
-            self.depth[trial.kind] = 0.7 * min(self.depth[trial.kind], subproblem.moves.size) + 0.3 * depth
+            sizing.sampled(subproblem.moves.size, sets[:1].nonzero()[1].max(initial=0))
         if not len(sets):
             return 0.0
         moves = subproblem.moves.merged(sets)
@@ -191,8 +180,7 @@ class Search:
         energies = costs - sets @ subproblem.bonus
         best = int(energies.argmin())
         if promised[0] < 0 and not claimed.any():
-            change = 0.7 if energies[best] > 0 else 1.15
-            self.trust[trial.kind] = min(1.0, max(0.05, change * self.trust[trial.kind]))
+            sizing.judged(energies[best] <= 0)
         if energies[best] > 0:
             return 0.0
         self.effects.make(best)

@@ -12,6 +12,8 @@ from mzn_qubo.samplers.decompose.network.effects import Effects
 from mzn_qubo.samplers.decompose.ragged import Floats, Mask
 from mzn_qubo.samplers.flat.backend import Reads
 
+HELPERS = 4
+"""How many other moves are likely to lower a move's cost at once."""
 BEST_READS = 4
 """How many of a subproblem's reads are tried on the program."""
 
@@ -42,7 +44,7 @@ class Subproblem:
         forbid, so it is capped. Whatever is still too small for the hardware to notice is left out.
         """
         helps = np.maximum(-self.couplings, 0)
-        gains = np.maximum(np.minimum(helps.sum(axis=1), 2 * helps.max(axis=1)) - self.linear, 0)
+        gains = np.maximum(np.minimum(helps.sum(axis=1), HELPERS * helps.max(axis=1)) - self.linear, 0)
         margin = 0.25 * gains.mean() or np.abs(self.linear).min() or 1.0
         linear = self.linear
         couplings = np.where(self.clash, 1.1 * np.minimum.outer(gains, gains) + margin, self.couplings)

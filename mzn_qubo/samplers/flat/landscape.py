@@ -16,8 +16,6 @@ HOT_SHARE = 0.1
 """The share of bits that flip in the first sweep of an anneal, from a local minimum."""
 COLD_FLIPS = 0.01
 """The number that flip in the last."""
-NEARBY_SHARE, NEARBY_COOLING = 0.05, 50
-"""For an anneal that is to stay near its start: the share that flip at first, and the fall in temperature."""
 
 
 def flip_costs(matrix: Matrix, read: Reads) -> NDArray[np.float64]:
@@ -48,14 +46,6 @@ def beta_range(matrix: Matrix, minima: Reads) -> tuple[float, float]:
         return 0.1, 1.0
     hot = _beta_at(costs, HOT_SHARE)
     return hot, max(2 * hot, _beta_at(costs, COLD_FLIPS * len(minima) / len(costs)))
-
-
-def nearby_range(matrix: Matrix, start: Reads) -> tuple[float, float]:
-    """The inverse temperatures of an anneal that stays near a good start. Flips that are all but free do not count."""
-    costs = np.abs(flip_costs(matrix, start[0]) if start.any() else matrix.linear)
-    costs = costs[costs > 0.1 * costs.mean()]
-    hot = _beta_at(costs, NEARBY_SHARE) if len(costs) else 1.0
-    return hot, NEARBY_COOLING * hot
 
 
 def _beta_at(costs: NDArray[np.float64], share: float) -> float:

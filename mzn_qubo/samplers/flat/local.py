@@ -14,7 +14,7 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, reads_of
-from mzn_qubo.samplers.flat.landscape import beta_range, descend, nearby_range
+from mzn_qubo.samplers.flat.landscape import beta_range, descend
 from mzn_qubo.samplers.process.offload import LARGE, Offload
 
 FIRST_WORK = 600_000
@@ -114,7 +114,7 @@ class Neal(Local):
 
     def draw_here(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
         reads = super().draw_here(matrix, effort, start)
-        self.minima = reads[:4]
+        self.minima = None if self.options.sampler == "decompose" else reads[:4]  # Its next part is unrelated.
         return reads
 
     def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
@@ -126,17 +126,14 @@ class Neal(Local):
         settings: dict[str, Any] = {"num_reads": reads, "interrupt_function": self.halted}
         if self.parameters.get("beta_schedule_type") == "custom":
             return settings
-        step = self.count("num_sweeps_per_beta", 1)
-        settings["num_sweeps"] = -(-sweeps // step) * step
-        if start is not None and self.options.sampler == "decompose":  # Every read searches near the current state.
-            return {**settings, "beta_range": nearby_range(matrix, start), "initial_states_generator": "tile"}
         if self.minima is None:
             noise = np.random.default_rng(self.seed()).integers(2, size=(1, matrix.bits), dtype=np.int8)
             self.minima = descend(bqm, noise)
         hot, cold = beta_range(matrix, self.minima)
+        step = self.count("num_sweeps_per_beta", 1)
         # A start that is melted is forgotten.
         betas = (hot if start is None else (hot * cold**3) ** 0.25, cold)
-        return {**settings, "beta_range": betas}
+        return {**settings, "num_sweeps": -(-sweeps // step) * step, "beta_range": betas}
 
 
 class QuantumAnnealing(Neal):

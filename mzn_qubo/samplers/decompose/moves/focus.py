@@ -29,8 +29,16 @@ class Focus:
         self.ways: list[Way] = [self.anywhere, self.costly]
         if len(first):
             self.ways.append(self.around)
-        if (space.high - space.low)[space.untoured].max(initial=0) > 3:
+        if (space.ordered | space.tied)[space.untoured].any():
             self.ways.append(self.window)
+
+    def seeds(self, way: Way, members: Ints, count: int, bits: int) -> Ints:
+        """While constraints are broken, every third one is behind them, whatever the way."""
+        self.shares: Floats | None = None
+        seeds = way(members, count, bits)
+        if way != self.costly and len(self.state.broken()):
+            seeds[2::3] = self._blamed(members, count // 3)
+        return seeds
 
     def anywhere(self, members: Ints, count: int, bits: int) -> Ints:
         return np.resize(self.random.choice(members, min(count, len(members)), replace=False), count)
@@ -66,7 +74,7 @@ class Focus:
         return mask
 
     def _blamed(self, members: Ints, count: int) -> Ints:
-        shares = self._blame()[members].cumsum()
+        shares = self.shares = self._blame()[members].cumsum() if self.shares is None else self.shares
         if not shares[-1] > 0:
             return self.random.choice(members, count)
         return members[shares.searchsorted(shares[-1] * self.random.random(count)).clip(max=len(members) - 1)]

@@ -7,7 +7,12 @@ import numpy as np
 from mzn_qubo.samplers.decompose.moves.batch import Moves
 from mzn_qubo.samplers.decompose.moves.precedences import Precedences, joined
 from mzn_qubo.samplers.decompose.moves.values import Kind
-from mzn_qubo.samplers.decompose.ragged import NOTHING, Ints
+from mzn_qubo.samplers.decompose.ragged import NOTHING, Floats, Ints
+
+SPARE = 0.5
+"""Two tasks with about this much room to spare, in typical durations, may change places too."""
+HOT, COLD, CYCLE = 1.2, 0.4, 120
+"""The mean bonus for an exchange, in typical durations. It falls from hot to cold over so many subproblems."""
 
 
 class Reschedule(Kind):
@@ -17,25 +22,26 @@ class Reschedule(Kind):
     two groups meet. The sampler moves that front to a pair of tasks whose exchange makes room.
     """
 
+    sifts = False
+
     def prepare(self) -> None:
         self.precedences = Precedences(self.space)
         self.tasks = self.precedences.tasks
-        self.recent: list[Ints] = []
         self.members = self.tasks if self.precedences.contested else NOTHING
+        self.possible, self.uses = False, 0
 
-    def survey(self) -> bool:
-        """Find each task's earliest and latest time in the present order. False if that order is impossible."""
-        space, tasks = self.space, self.tasks
+    def survey(self) -> None:
+        """Find each task's earliest and latest time in the present order, if that order is possible."""
         self.optional = self.precedences.chosen(self.state.values)
         self.arcs = joined(self.optional, self.precedences.required)
-        self.floor, self.ceiling = space.floor[tasks], space.ceiling[tasks]
-        self.state.work += 10_000 + 4 * len(self.arcs.gap)
+        self.duration = float(np.abs(self.optional.gap).mean()) if len(self.optional.gap) else 0.0
+        self.floor, self.ceiling = self.space.floor[self.tasks], self.space.ceiling[self.tasks]
+        self.state.work += 15_000 + 8 * len(self.arcs.gap)
         early = self.arcs.earliest(self.floor)
         late = None if early is None else self.arcs.mirrored().earliest(-self.ceiling)
-        if early is None or late is None:
-            return False
-        self.early, self.late = early, -late
-        return True
+        self.possible = late is not None
+        if early is not None and late is not None:
+            self.early, self.late = early, -late
 
     def spread(self, seed: int) -> Ints:
         """Times that leave the most room around a task: those before it are early, and those after it late."""
@@ -44,36 +50,25 @@ class Reschedule(Kind):
         return times.clip(self.floor, self.ceiling)
 
     def propose(self, seeds: Ints) -> Moves:
-        """The moves nearest in time to the first seed come first."""
+        """Call `survey` first. The moves come in order of their distance in time from the first seed."""
+        if not self.possible:
+            return Moves.single(NOTHING, NOTHING)
         early, late, optional = self.early, self.late, self.optional
         sooner = self.arcs.without_each(early, self.floor)[: len(optional.gap)]
         later = -self.arcs.mirrored().without_each(-late, -self.ceiling)[: len(optional.gap)]
         binding = (sooner < early[optional.after]) | (later > late[optional.before])
-        pairs = (binding & (early[optional.before] + optional.gap > late[optional.after] - self.slack())).nonzero()[0]
-        size = len(self.tasks)
-        reversals = optional.after[pairs] * size + optional.before[pairs]
-        lately = np.isin(reversals, np.concatenate([NOTHING, *self.recent[len(self.recent) - TENURE:]]))
-        self.recent = [*self.recent[-TENURE:], optional.before[pairs] * size + optional.after[pairs]]
-        pairs = pairs[~lately]
-        first, second = optional.after[pairs], optional.before[pairs]
-        each = np.arange(len(self.tasks))
-        movers = np.concatenate([first, each, each])
+        room = late[optional.after] - early[optional.before] - optional.gap
+        pairs = (binding & (room < self.random.exponential(SPARE * self.duration))).nonzero()[0]
+        each, delayed = np.arange(len(self.tasks)), optional.before[pairs]
+        movers = np.concatenate([optional.after[pairs], each, each])
         times = np.concatenate([sooner[pairs], early, late]).clip(self.floor[movers], self.ceiling[movers])
         moves = Moves.single(self.tasks[movers], times)
-        moves = moves.adding(np.arange(len(pairs)), self.tasks[second], later[pairs].clip(self.floor[second]))
+        moves = moves.adding(np.arange(len(pairs)), self.tasks[delayed], later[pairs].clip(self.floor[delayed]))
         middles = early + late
         return moves.only(np.abs(middles[movers] - middles[self.tasks.searchsorted(seeds[0])]).argsort(kind="stable"))
 
-    def bonus(self, moves):
-        trades = np.bincount(moves.owners, minlength=moves.size) > 1
-        heat = HEAT * np.abs(self.optional.gap).mean() if trades.any() else 0
-        return trades * self.random.exponential(heat, moves.size)
-
-    def slack(self) -> int:
-        """Pairs with up to so much room to spare may change places too."""
-        return int(self.random.exponential(SPARE * np.abs(self.optional.gap).mean())) if len(self.optional.gap) else 0
-
-
-SPARE = 0.5
-HEAT = 0.35
-TENURE = 8
+    def bonus(self, moves: Moves, temperature: float) -> Floats:
+        self.uses += 1
+        heat = self.state.strictness * self.duration * HOT * (COLD / HOT) ** (self.uses % CYCLE / CYCLE)
+        exchanges = np.bincount(moves.owners, minlength=moves.size) > 1
+        return self.random.exponential(temperature + heat * exchanges)

@@ -3,14 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from mzn_qubo.program import AllDifferent, Circuit, Domain, Program, Relation, Var
+from mzn_qubo.program import (
+    AllDifferent,
+    Circuit,
+    Compare,
+    Definition,
+    Domain,
+    Forbid,
+    Maximum,
+    Minimum,
+    Program,
+    Relation,
+    Table,
+    Var,
+)
 from mzn_qubo.samplers.decompose.moves.batch import Moves
 from mzn_qubo.samplers.decompose.network.domains import Domains
-from mzn_qubo.samplers.decompose.ragged import Ints
+from mzn_qubo.samplers.decompose.ragged import Ints, Mask
 
 SPARE = 8
 """An all-different with more values for each variable than this is easily met, and needs no moves of its own."""
@@ -24,6 +38,20 @@ class Family(NamedTuple):
     members: Ints
     values: Domain
     permutation: bool  # Whether each member may take each value, and every value is taken.
+
+
+def _only_tells_apart(relation: Relation) -> bool:
+    """Whether it asks only if values are equal. A maximum counts too: it prefers no value but for being in range."""
+    if isinstance(relation, Definition):
+        function = relation.function
+        tests = isinstance(function, Compare) and function.operator != "<=" and len(function.variables) == 1
+        return tests or isinstance(function, Maximum | Minimum)
+    return isinstance(relation, AllDifferent) or (isinstance(relation, Forbid) and _is_diagonal(relation.table))
+
+
+@lru_cache(maxsize=256)
+def _is_diagonal(table: Table) -> bool:
+    return len(table.axes) == 2 and not table.cells[~table.diagonal()].any()
 
 
 class Space:
@@ -45,6 +73,10 @@ class Space:
         self.families: list[Family] = []
         self.family_of = np.full(len(self.low), -1)
         self._find_families()
+        self.ordered = np.zeros(len(self.low), bool)  # Whether near values are alike, as times are and colours are not.
+        self.ordered[[v for one in program.relations if not _only_tells_apart(one) for v in one.variables]] = True
+        self.ordered[list(program.objective.variables if program.objective else ())] = True
+        self.ordered &= self.high - self.low > 3
 
     def _find_families(self) -> None:
         domains, unused = self.program.domains, set(self.untoured.tolist())
@@ -65,7 +97,7 @@ class Space:
         """Random values, or the hinted ones, with valid tours and permutations."""
         domains = self.program.domains
         values = self.domains.draw(np.arange(len(domains)), self.floor, self.ceiling, random)
-        values = np.where(self.high - self.low >= WIDE, self.low, values)
+        values = np.where(self.ordered & (self.high - self.low >= WIDE), self.low, values)
         for variable, value in hint.items():
             values[variable] = domains[variable].nearest(value)
         for family in self.families:
@@ -80,12 +112,14 @@ class Space:
                 values[np.array(circuit.variables)[order]] = np.roll(order, -1) + circuit.first
         return values
 
+    def allows(self, variables: Ints, values: Ints) -> Mask:
+        within = (self.floor[variables] <= values) & (values <= self.ceiling[variables])
+        return within if self.domains.contiguous else within & self.domains.contain(variables, values)
+
     def sound(self, moves: Moves, values: Ints) -> Moves:
         """Those that stay within the domains and change something, each only once, in the same order."""
         variables, given = moves.variables, moves.values
-        outside = (given < self.floor[variables]) | (given > self.ceiling[variables])
-        if not self.domains.contiguous:
-            outside |= ~self.domains.contain(variables, given)
+        outside = ~self.allows(variables, given)
         mixed = (variables * 0x2545F4914F6CDD1D + given) * 0x5851F42D4C957F2D
         prints = np.zeros(moves.size, np.int64)  # Equal moves have equal fingerprints, and idle ones have 0.
         np.add.at(prints, moves.owners, (mixed ^ mixed >> 29) * 0x14057B7EF767814F * (given != values[variables]))

@@ -11,7 +11,7 @@ from mzn_qubo.samplers.decompose.moves.space import Space
 from mzn_qubo.samplers.decompose.network.domains import Domains
 from mzn_qubo.samplers.decompose.network.stages import Distances, Sums
 from mzn_qubo.samplers.decompose.network.state import State
-from mzn_qubo.samplers.decompose.ragged import NOTHING, Ints, Lists
+from mzn_qubo.samplers.decompose.ragged import NOTHING, Floats, Ints, Lists, Mask
 
 ALONE = 0.2
 """The share of moves that may break an all-different which is no permutation. Swaps may not reach all its solutions."""
@@ -21,6 +21,8 @@ class Kind(ABC):
     """A way to make a move from a variable. It applies to `members`, and is not used if there are none."""
 
     members: Ints
+    sifts = True
+    """Whether a subproblem may keep only the moves that are cheapest alone."""
 
     def __init__(self, space: Space, state: State, random: np.random.Generator) -> None:
         self.space, self.state, self.random = space, state, random
@@ -32,6 +34,10 @@ class Kind(ABC):
     @abstractmethod
     def propose(self, seeds: Ints) -> Moves:
         """About one move for each of these members. It may be idle or leave a domain: `Space.sound` drops those."""
+
+    def bonus(self, moves: Moves, temperature: float) -> Floats:
+        """With this taken off its cost c, a move pays with the probability exp(-c / temperature)."""
+        return self.random.exponential(temperature, moves.size)
 
     def lengths(self, most: Ints) -> Ints:
         """Random numbers from 1 to `most`, with each order of magnitude as likely as the next."""
@@ -51,7 +57,7 @@ class Assign(Kind):
         self.offsets = np.cumsum([0, *(family.values.size for family in space.families)])
         self.related = (space.family_of >= 0).nonzero()[0]
 
-    def suits(self, variables: Ints) -> np.ndarray:
+    def suits(self, variables: Ints) -> Mask:
         return np.ones(len(variables), bool)
 
     def wanted(self, seeds: Ints) -> Ints:
@@ -81,8 +87,8 @@ class Assign(Kind):
 class Step(Assign):
     """Up or down, each variable by its own amount, which is mostly small."""
 
-    def suits(self, variables: Ints) -> np.ndarray:
-        return self.space.high[variables] - self.space.low[variables] > 3
+    def suits(self, variables: Ints) -> Mask:
+        return self.space.ordered[variables] | self.space.tied[variables]
 
     def wanted(self, seeds: Ints) -> Ints:
         most = self.lengths(self.space.ceiling[seeds] - self.space.floor[seeds])
@@ -92,7 +98,7 @@ class Step(Assign):
 class Shift(Step):
     """All by the same amount, so that the sampler can move a whole group and keep the distances within it."""
 
-    def suits(self, variables: Ints) -> np.ndarray:
+    def suits(self, variables: Ints) -> Mask:
         return super().suits(variables) & (self.space.family_of[variables] < 0)
 
     def wanted(self, seeds: Ints) -> Ints:
@@ -110,20 +116,18 @@ class Tighten(Assign):
 
     def prepare(self) -> None:
         network = self.state.network
-        compared = np.zeros(network.size, bool)
-        compared[[target for target, _ in network.bounds]] = True
         columns = [(NOTHING,) * 3]
         for stage in network.stages:
             if isinstance(stage, Sums):
                 sums = stage.targets[stage.inputs.owners()]
-                kept = compared[sums]
+                kept = network.excess[sums]
                 columns.append((stage.inputs.items[kept], sums[kept], stage.coefficients[kept]))
         variables, self.sums, self.coefficients = (np.concatenate(column) for column in zip(*columns, strict=True))
         self.terms = Lists.grouping(variables, network.size)
         super().prepare()
 
-    def suits(self, variables: Ints) -> np.ndarray:
-        return (self.space.high[variables] - self.space.low[variables] > 3) & (self.terms.lengths[variables] > 0)
+    def suits(self, variables: Ints) -> Mask:
+        return self.space.ordered[variables] & (self.terms.lengths[variables] > 0)
 
     def wanted(self, seeds: Ints) -> Ints:
         terms = self.terms.items[self.terms.draw(seeds, self.random)]

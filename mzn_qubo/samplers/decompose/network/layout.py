@@ -23,6 +23,7 @@ class Network:
 
     low, high   Its allowed range.
     price       Its coefficient in the objective.
+    excess      Whether it is a sum that some relation compares with 0.
     long        Whether it is a long sum or a resource's load.
     uneven      Whether it is a long sum with coefficients other than 1 and -1.
     unit        The distance from its range that counts as one violation.
@@ -37,7 +38,8 @@ class Network:
         self.price = _prices(draft, objective)
         self.bounded = (self.low > LEAST) | (self.high < MOST)
         self.bounded[list(watched)] = True
-        self.bounds = draft.bounds
+        self.excess = np.zeros(self.size, bool)
+        self.excess[list(draft.excesses.values())] = True
         needed, idle = _needed(draft.nodes, (self.bounded | (self.price != 0)).tolist())
         self.stages, self.idle = _staged(needed, self.size), _staged(idle, self.size)
         self._relate(needed, free)

@@ -30,7 +30,7 @@ class Draft:
         self.low, self.high = [LEAST] * len(self.domains), [MOST] * len(self.domains)
         self.nodes: list[Node] = []
         self.instants: list[int] = []  # The variables that hold a resource's load.
-        self.bounds: list[tuple[int, int]] = []  # Each sum that some relation compares with a number, and that number.
+        self.excesses: dict[kinds.Linear | kinds.Compare, int] = {}
         self.known: dict[Hashable, int] = {}
         for relation in program.relations:
             if relation not in kept:
@@ -67,9 +67,8 @@ class Draft:
 
     def excess(self, row: kinds.Linear | kinds.Compare) -> int:
         """The left side minus the right."""
-        target = self.add(stages.Sums, row.variables, (row.coefficients, -row.constant))
-        self.bounds.append((target, 0))
-        return target
+        self.excesses[row] = self.add(stages.Sums, row.variables, (row.coefficients, -row.constant))
+        return self.excesses[row]
 
     def fold(self, function: Callable[..., Any], inputs: Sequence[int], target: int | None = None) -> int:
         while len(inputs) > FAN_IN:

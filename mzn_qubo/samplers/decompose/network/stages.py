@@ -70,6 +70,18 @@ class Sums(Stage):
         values[self.targets] = self.offsets
         np.add.at(values, self.targets[self.inputs.owners()], self.coefficients * values[self.inputs.items])
 
+    def blame(self, values: Ints, blame: Floats) -> None:
+        """Most of it goes to the terms that are not zero, of which a count has few."""
+        nodes = blame[self.targets].nonzero()[0]
+        owners, places = self.inputs.places(nodes)
+        inputs = self.inputs.items[places]
+        shares = (values[inputs] != 0) + 1 / self.inputs.lengths[nodes][owners]
+        np.add.at(
+            blame,
+            inputs,
+            shares * (blame[self.targets[nodes]] / np.bincount(owners, shares, len(nodes)).clip(1))[owners],
+        )
+
 
 class Lookups(Stage):
     """The constant is (table, the input that stands for the first cell on each axis)."""
