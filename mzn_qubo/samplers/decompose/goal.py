@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from mzn_qubo.program import Compare, Function, Maximum, Minimum, Program, Sum, Var
@@ -22,6 +24,9 @@ SLOW = 25
 class Goal:
     """The objective, if there is one, is in the energy."""
 
+    limit, step, waited = math.inf, 1, 0
+    """The value aimed at, how far that is below the best, and the calls spent on it."""
+
     def __init__(self, program: Program) -> None:
         self.priced = program.objective  # What the energy holds.
         self.watched: list[Var] = []  # The variables whose ranges `aim` narrows.
@@ -32,7 +37,13 @@ class Goal:
         return float(state.network.price[priced] @ state.values[priced])
 
     def aim(self, state: State, space: Space, reached: float) -> None:
-        """Called after each call to the sampler. `reached` is the best value since the search last began afresh."""
+        """Called after each call to the sampler. `reached` is the best value since the last release, or infinity."""
+
+    def release(self, state: State, space: Space) -> None:
+        """Undo whatever `aim` has narrowed."""
+        state.low[:], state.high[:] = state.network.low, state.network.high
+        space.floor[:], space.ceiling[:] = space.low, space.high
+        self.limit, self.step, self.waited = math.inf, 1, 0
 
 
 class Bound(Goal):
@@ -41,14 +52,13 @@ class Bound(Goal):
     def __init__(self, terms: list[Term]) -> None:
         self.priced, self.watched = None, [variable for _, variable, _ in terms]
         self.coefficients, self.variables, self.offsets = np.array(terms, np.int64).T
-        self.limit, self.step, self.waited = np.inf, 1, 0
 
     def value(self, state: State) -> float:
         return int((self.coefficients * state.values[self.variables] + self.offsets).max())
 
     def aim(self, state: State, space: Space, reached: float) -> None:
         self.waited += 1
-        if reached == np.inf:
+        if reached == math.inf:
             return
         if reached <= self.limit:
             self.step, self.waited = 2 * self.step if self.waited <= QUICK else self.step, 0
@@ -76,18 +86,15 @@ class Closing(Goal):
 
     def __init__(self, loads: list[int], random: np.random.Generator) -> None:
         self.priced, self.watched, self.random = None, loads, random
-        self.loads, self.limit, self.waited, self.patience = np.array(loads), np.inf, 0, 4 * SLOW
+        self.loads = np.array(loads)
 
     def value(self, state: State) -> float:
         return int(np.count_nonzero(state.values[self.loads] <= 0))
 
     def aim(self, state: State, space: Space, reached: float) -> None:
-        self.waited += 1
-        if reached == np.inf or (reached > self.limit and self.waited < self.patience):
+        if reached == math.inf or reached > self.limit:
             return
-        if reached > self.limit:  # The wrong ones may have been closed.
-            self.patience *= 2
-        self.limit, self.waited = reached - 1, 0
+        self.limit = reached - 1
         emptiness = state.values[self.loads] + self.random.random(len(self.loads))
         state.low[self.loads] = state.network.low[self.loads]
         state.low[self.loads[np.argsort(-emptiness)[: len(self.loads) - int(self.limit)]]] = 1

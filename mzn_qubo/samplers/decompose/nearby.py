@@ -24,7 +24,7 @@ class NearbyNeal(Neal):
     """A few reads, each a gentle anneal from the start."""
 
     def settings(self, matrix: Matrix, *given: Any) -> dict[str, Any]:
-        effort, start = given[-2:]
+        effort = given[-2]
         reads, step = self.count("num_reads", READS), self.count("num_sweeps_per_beta", 1)
         settings = {"num_reads": reads, "initial_states_generator": "tile", "interrupt_function": self.halted}
         if self.parameters.get("beta_schedule_type") == "custom":

@@ -16,6 +16,8 @@ HEAVIEST = 1e6
 STRICTER = 1.1
 JITTER = 0.03
 """The temperature without an objective, in violations."""
+PATIENCE, MORE_PATIENT = 60, 1.25
+"""Calls without progress before a restart, beyond twice those that brought it; and their growth at each restart."""
 FIRST_CYCLE, LONGER = 30, 1.5
 """Calls in the first cycle of cooling, and the ratio of each cycle to the last."""
 MELTED = 0.15
@@ -45,6 +47,29 @@ class Pressure:
         self.calls = self.climbed = self.frozen = 0  # In this cycle: all, until the last uphill step, and cold.
         self.meltings: list[float] = []
 
+        self.patience = float(PATIENCE)
+        self.restart()
+
+    def restart(self) -> None:
+        self.state.weights[:] = 1
+        self.age = self.progressed = 0  # Calls since the start: all, and until the last sign of progress.
+        self.fewest = math.inf  # Broken constraints since then.
+
+    def encourage(self) -> None:
+        """Note that the search has found its best solution since the restart."""
+        self.progressed, self.fewest = self.age, math.inf
+
+    def hopeless(self) -> bool:
+        """Whether to start afresh. Weights cannot undo a fault in the large, such as a ring that is wound twice."""
+        if self.priced or self.age <= 2 * self.progressed + self.patience:
+            return False
+        self.patience *= MORE_PATIENT
+        return True
+
+    @property
+    def melting(self) -> bool:
+        return bool(self.length and not self.frozen)
+
     @property
     def temperature(self) -> float:
         if not self.priced:
@@ -64,6 +89,9 @@ class Pressure:
         """Called after each call to the sampler. `stuck` says that it gained nothing."""
         state = self.state
         broken = state.broken()
+        self.age += 1
+        if 0 < len(broken) < self.fewest / 2:
+            self.progressed, self.fewest = self.age, len(broken)
         if stuck or self.priced:
             grown = np.minimum(GROWTH * state.weights[broken] + 1, HEAVIEST)
             state.weights[state.bounded] = 1 + FADING * (state.weights[state.bounded] - 1)

@@ -38,6 +38,8 @@ KINDS = (
     orders.Transfer,
     schedules.Reschedule,
 )
+LOYALTY = 0.9
+"""While only the order of some tasks matters, the share of calls that reschedule them. Other gains do not last."""
 
 
 class Trial(NamedTuple):
@@ -63,16 +65,22 @@ class Search:
         self.kinds, self.sifting = Chooser(kinds, random), Chooser([False, True], random)
         self.focus = Focus(self.space, self.state, random)
         self.ways = Chooser(self.focus.ways, random)
+        self.scheduler = next((kind for kind in kinds if isinstance(kind, schedules.Reschedule)), None)
+        self.spreads = True  # Whether its last try showed that only the order of the tasks matters.
         self.sizings = {kind: Sizing() for kind in kinds}
         self.overhead = STAGE_WORK * len(self.state.network.stages)
         self.best = (math.inf, math.inf)  # Faults, and then the goal's value.
-        self.reached = math.inf
+        self.reached = math.inf  # The best value since the last restart.
         self.found: Ints | None = None  # The best state, until it is harvested.
         self._note()
 
     def propose(self, count: int, bits: int) -> list[Trial]:
         """Up to so many subproblems, all from the current state."""
-        return [trial for _ in range(count) if (trial := self._trial(bits))]
+        kinds = [self.kinds.choose() for _ in range(count)]
+        if (scheduler := self.scheduler) and (scheduler in kinds or (self.spreads and self.random.random() < LOYALTY)):
+            self.spreads = self._spread(scheduler, self.focus.seeds(self.ways.choose(), scheduler.members, 1, 1)[0])
+            kinds = [scheduler] * count if self.spreads else kinds
+        return [trial for kind in kinds if (trial := self._trial(kind, bits))]
 
     def advance(self, trials: Sequence[Trial], drawn: Sequence[Reads]) -> None:
         """Make the moves that the reads chose, the most promising subproblem first."""
@@ -87,13 +95,15 @@ class Search:
             gained += gain
             work = trial.work
             self.kinds.reward(trial.kind, gain, work)
-            self.ways.reward(trial.way, gain, work)
             if trial.kind.sifts:
+                self.ways.reward(trial.way, gain, work)
                 self.sifting.reward(trial.sifted, gain, work)
             self._note()
             if self.satisfied():
                 return
         self.pressure.update(stuck=not gained or len(self.state.broken()) == faults, climbed=climbed)
+        if self.pressure.hopeless():
+            self._restart()
         self.goal.aim(self.state, self.space, self.reached)
         self._note()
 
@@ -112,17 +122,21 @@ class Search:
             broken = len(program.broken(values))
         if self.satisfied():
             self.best = (math.inf, math.inf)
-            self.state.reset(self.space.start({}, self.random))
+            self._restart()
         return [Sample(values, broken, program.objective.value(values) if program.objective else 0)]
 
-    def _trial(self, allowed: int) -> Trial | None:
+    def _restart(self) -> None:
+        self.reached = math.inf
+        self.goal.release(self.state, self.space)
+        self.state.reset(self.space.start({}, self.random))
+        self.pressure.restart()
+
+    def _trial(self, kind: values.Kind, allowed: int) -> Trial | None:
         state, before = self.state, self.state.work
-        kind, way = self.kinds.choose(), self.ways.choose()
+        way = self.ways.choose() if kind.sifts else self.focus.costly
         sizing, sifted = self.sizings[kind], kind.sifts and self.sifting.choose()
         bits = sizing.bits(allowed)
         seeds = self.focus.seeds(way, kind.members, sizing.candidates(bits) if sifted else 3 * bits, bits)
-        if isinstance(kind, schedules.Reschedule):
-            self._spread(kind, seeds[0])
         moves = self.space.sound(kind.propose(seeds), state.values)
         state.work += len(moves.owners)
         if not moves.size:
@@ -132,7 +146,10 @@ class Search:
         if sifted:
             costs = self.effects.follow(moves.changes(state.values), moves.size)
             self.pressure.observe(costs, seeds)
-            chosen = (costs - bonus).argsort(kind="stable")[: sizing.cheapest(bits)]
+            net = costs - bonus
+            if self.pressure.melting and np.count_nonzero(net < 0) > bits:  # Or the uphill moves would have no room.
+                net = np.where(net < 0, -self.random.random(len(net)), net)
+            chosen = net.argsort(kind="stable")[: sizing.cheapest(bits)]
             sizing.sifted(moves.size, state.work - before - self.overhead)
         chosen_at = state.work
         subproblem = Subproblem.of(moves.only(chosen), bonus[chosen], self.effects)
@@ -141,18 +158,18 @@ class Search:
             self.pressure.observe(self.effects.costs, seeds)
         return Trial(subproblem, kind, way, sifted, state.work - before)
 
-    def _spread(self, kind: schedules.Reschedule, seed: int) -> None:
+    def _spread(self, kind: schedules.Reschedule, seed: int) -> bool:
         """Where only the order of the tasks matters, take its earliest schedule, and then make room at the seed."""
         state, space, kept = self.state, self.space, self.state.values
         kind.survey()
         if not kind.possible:
-            return
+            return False
         values = kept[: len(space.low)].copy()
         values[kind.tasks] = kind.early
         state.reset(values)
         if state.faults() or (self.pressure.priced and state.network.price @ (state.values - kept) > 0):
             state.values = kept
-            return
+            return False
         kept = state.values if space.allows(kind.tasks, kind.early).all() else kept
         if space.domains.contain(kind.tasks, kind.early).all():
             self._note()
@@ -163,9 +180,10 @@ class Search:
         values[kind.tasks] = kind.spread(seed) if kind.possible else kind.early
         if self.pressure.priced or not space.allows(kind.tasks, values[kind.tasks]).all():
             state.values = kept
-        else:
-            state.reset(values)
-            state.weights[:] = 1
+            return False
+        state.reset(values)
+        self.pressure.restart()  # The bonus for an exchange takes the place of weights and restarts.
+        return True
 
     def _apply(self, trial: Trial, reads: Reads, claimed: Mask) -> float:
         """Try the best reads on the program itself, and make the best one unless it is worse. Returns its cost."""
@@ -190,6 +208,8 @@ class Search:
     def _note(self) -> None:
         faults = self.state.faults()
         rank = (faults, math.inf if faults else self.goal.value(self.state))
-        self.reached = min(self.reached, rank[1])
+        if rank[1] < self.reached:
+            self.reached = rank[1]
+            self.pressure.encourage()
         if rank < self.best:
             self.best, self.found = rank, self.state.values[: len(self.space.low)].copy()

@@ -41,8 +41,9 @@ def test_the_network_finds_fault_exactly_where_the_program_does():
 def test_each_move_costs_what_it_says_and_keeps_tours_and_permutations():
     for seed in SEEDS:
         search = Search(normal_program(seed), {}, np.random.default_rng(seed))
+        trials = search.propose(2, 6)
         now = energy(search.state, search.state.values[: len(search.program.domains)])
-        for subproblem, *_ in search.propose(2, 6):
+        for subproblem, *_ in trials:
             moves = subproblem.moves
             for move, cost in enumerate(subproblem.linear + subproblem.bonus):
                 assert energy(search.state, after(search, moves, [move])) - now == pytest.approx(cost, abs=1e-6), seed

@@ -97,7 +97,7 @@ class Space:
         """Random values, or the hinted ones, with valid tours and permutations."""
         domains = self.program.domains
         values = self.domains.draw(np.arange(len(domains)), self.floor, self.ceiling, random)
-        values = np.where(self.ordered & (self.high - self.low >= WIDE), self.low, values)
+        values = np.where(self.ordered & (self.high - self.low >= WIDE), self.floor, values)
         for variable, value in hint.items():
             values[variable] = domains[variable].nearest(value)
         for family in self.families:
