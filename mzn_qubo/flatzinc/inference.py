@@ -53,7 +53,8 @@ class Inference:
 
         With `y = 0.2 * x - 0.6` for x from 3, MiniZinc infers y >= 1e-16, takes `y <= 0.0` for false and leaves it out.
         What remains to be seen is a float that nothing uses, with a bound that was rounded inwards. If it has no name,
-        it was surely compared, with a constant that may have been rounded: then any decimal bound is in doubt.
+        it was surely compared. Then a decimal bound is in doubt too, as the constant may have been rounded, and so is
+        one that `!=` would move by less than 16 digits show.
         """
         uses = Counter(
             item
@@ -71,10 +72,12 @@ class Inference:
                 continue  # The comparison was `!= 0.0`.
             # A bound that was not inferred is the comparison itself, which is then still there.
             if all(any(math.isclose(end, r, rel_tol=1e-12, abs_tol=1e-12) for r in results) for end in ends):
-                for end, inwards in zip(ends, (operator.gt, operator.lt), strict=False):
+                for end, inwards in zip(ends, (1, -1), strict=False):
                     held = [result for result in results if printed(result) == end] or [end]
                     is_decimal = not float(end * 1024).is_integer()
-                    if (is_decimal and not x.label) or any(inwards(bound, unrounded(end)) for bound in held):
+                    hides_a_move = printed(math.nextafter(end, inwards * math.inf)) == end
+                    is_rounded = any(inwards * bound > inwards * unrounded(end) for bound in held)
+                    if is_rounded or (not x.label and (is_decimal or hides_a_move)):
                         return x, unrounded(end)
         return None
 

@@ -72,7 +72,8 @@ def search_grids(
     problem: FlatZincProblem, options: Options, monitor: Monitor, report: Callable[[Solution], None]
 ) -> Outcome:
     """Search one grid after another, while the last has ended early or misled the sampler."""
-    prepared, ledger, reason = partial(prepare, options=options, monitor=monitor), None, None
+    prepared, reason = partial(prepare, options=options, monitor=monitor), None
+    ledger: Ledger | None = None
     turns = grids.in_turn(problem.grid)
     failures: list[Exception] = []
     for grid in turns:

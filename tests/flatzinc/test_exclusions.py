@@ -76,3 +76,11 @@ def test_rounding_gives_no_wrong_solution_and_no_false_proof(text, values, prove
     solutions = result.solutions[-1:] if "solve" in text else result.solutions
     assert sorted(solution.values.get("n", values[0]) for solution in solutions) == values
     assert (result.status != "SATISFIED") == proved
+
+
+def test_nothing_is_proved_where_minizinc_may_have_lost_a_disequality(tmp_path):
+    (tmp_path / "model.mzn").write_text("var 1..3: n; constraint max(0.5 * n, 1.0) != 1.0; solve minimize n;")
+    assert mzn_qubo.solve(tmp_path / "model.mzn").status == "SATISFIED"
+    (tmp_path / "model.mzn").write_text("var 1..3: n; constraint not (max(0.5 * n, 1.0) = 1.0); solve minimize n;")
+    result = mzn_qubo.solve(tmp_path / "model.mzn")
+    assert (result.status, result.objective) == ("OPTIMAL_SOLUTION", 3)

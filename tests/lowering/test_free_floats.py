@@ -16,6 +16,7 @@ from mzn_qubo.lowering import lower
 from mzn_qubo.lowering.readings import Judge
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
+from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.program import Rejection
 from mzn_qubo.samplers.base import Sample
 from mzn_qubo.search.ledger import Ledger
@@ -192,3 +193,14 @@ def test_a_sample_that_is_worse_on_the_grid_may_be_better_once_completed():
         values = problem.program.derive([n, y, *[0] * len(problem.program.domains)])
         ledger.take([Sample(values, 0, n + y)], problem.program, "test")
     assert found == [1, 0]
+
+
+def test_propagation_counts_the_scattered_values_of_a_function_as_work():
+    program = lower(
+        flatzinc.parse("var 1.0..3.0: y; var float: z; constraint float_ln(y, z); solve minimize z;"), Options()
+    ).program
+    space = Workspace(program, keep_all=True)
+    (definition,) = program.definitions()
+    space.domains[definition.target] = program.domains[definition.target].within(0, 2**26)
+    space.narrow(definition)
+    assert space.work > 1000

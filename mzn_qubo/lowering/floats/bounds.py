@@ -62,7 +62,7 @@ def _rows(model: Model) -> Iterator[Row]:
     for constraint in model.constraints:
         name = constraint.predicate
         arguments: Any = constraint.arguments
-        if found := comparison(name, arguments) if not name.endswith(("_reif", "_imp")) else None:
+        if found := comparison(name, arguments):
             yield found
         elif name == "int2float":
             whole, x = arguments

@@ -47,7 +47,7 @@ def row(order: str, *products: tuple[float, Any]) -> Row:
 
 
 def comparison(predicate: str, arguments: Sequence[Any]) -> Row | None:
-    """The row that a predicate is, if it is one."""
+    """The row that a predicate is, if it is one. A reified comparison is not."""
     family, _, order = predicate.rpartition("_")
     if predicate == "float_plus":
         products, order = list(zip((1, 1, -1), arguments, strict=True)), "eq"

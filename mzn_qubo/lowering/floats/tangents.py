@@ -32,7 +32,7 @@ class Tangents:
         for name, arguments, *_ in model.constraints:
             if not any(x.index in moving for argument in arguments for x in floats_in(argument)):
                 continue
-            if not name.endswith(("_reif", "_imp")) and (found := comparison(name, arguments)):
+            if found := comparison(name, arguments):
                 self._fixed_rows.append(found)
             else:
                 self._constraints.append((name, arguments))

@@ -87,6 +87,7 @@ class Lookup(Tabled, Function):
     def narrow(self, store: Store, target: Var) -> None:
         values = self.image(store)
         if values is not store.domains[target]:
+            store.work += max(0, len(values.intervals) - 256)  # A float function's values are scattered in thousands.
             common = store.cached(Domain.__and__, values, store.domains[target])
             if common.size < store.domains[target].size:
                 store.restrict(target, common)
