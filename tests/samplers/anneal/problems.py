@@ -88,6 +88,22 @@ def colouring(size=150, colours=5, edges=900):
 
 
 @cache
+def fewest_colours(tabled, size=50, cliques=70):
+    """Count the colours in use, by comparisons or by tables. Vertex i can take colour i mod 5."""
+    b = Builder()
+    vertices, used = b.array(size, 1, 40), []
+    for _ in range(cliques):
+        b.program.require(ir.AllDifferent(tuple(b.random.choice(vertices[i::5]) for i in b.random.sample(range(5), 4))))
+    for colour in range(1, 41):
+        holders = [b.holds([1], [vertex], "==", colour) for vertex in vertices]
+        if tabled:
+            used.append(b.lookup([b.define(Sum((1,) * size, tuple(holders)), 0, size)], lambda count: count > 0))
+        else:
+            used.append(b.holds([-1] * size, holders, "<=", -1))
+    return b.finish(used)
+
+
+@cache
 def clauses(size=200, count=850):
     """3-SAT around a hidden solution and its opposite."""
     b = Builder()

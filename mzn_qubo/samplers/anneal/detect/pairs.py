@@ -76,7 +76,7 @@ def energy_of(relations: Sequence[Relation], objective: Sum, axes: Mapping[Var, 
     """None if a table reads a defined variable, or if a float could not hold the objective exactly."""
     prices = dict(zip(objective.variables, objective.coefficients, strict=True))
     values, padded, transposed = cache(Domain.array), cache(pad), cache(Table.transposed)
-    unary = {v: float(prices.get(v, 0)) * values(axis) for v, axis in axes.items()}
+    unary = {v: prices.get(v, 0) * values(axis).astype(np.float64) for v, axis in axes.items()}
     energy = Energy(unary, defaultdict(int), defaultdict(int))
     reach = abs(objective.offset) + sum(abs(prices[v]) * max(-axes[v].low, axes[v].high) for v in prices.keys() & axes)
     for relation in relations:

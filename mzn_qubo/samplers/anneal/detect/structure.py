@@ -16,6 +16,7 @@ from mzn_qubo.samplers.anneal.detect.pairs import find_pairs
 from mzn_qubo.samplers.anneal.detect.recurrences import Recurrence, find_recurrences
 from mzn_qubo.samplers.anneal.detect.shops import Shop, find_shop
 from mzn_qubo.samplers.anneal.detect.tasks import find_task_graphs, sooner_is_better
+from mzn_qubo.samplers.anneal.detect.thresholds import Threshold, find_thresholds
 from mzn_qubo.samplers.anneal.detect.tours import find_tours, is_copy
 
 MOST_TASK_GRAPHS = 8
@@ -72,6 +73,10 @@ class Structure:
     @cached_property
     def recurrences(self) -> list[Recurrence]:
         return find_recurrences(self.program, self.families)
+
+    @cached_property
+    def thresholds(self) -> list[Threshold]:
+        return find_thresholds(self.program)
 
     @cached_property
     def forced_arcs(self) -> dict[Var, int]:

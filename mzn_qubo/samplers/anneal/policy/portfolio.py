@@ -57,15 +57,19 @@ def pairwise_members(structure: Structure) -> list[Member]:
 
 
 def network_members(structure: Structure, layout: Layout, share: float) -> list[Member]:
-    def build(kind: type[kernel.LocalSearch], seed: int) -> Searcher[kernel.LocalSearch]:
+    def build(kind: type[kernel.LocalSearch], seed: int, slopes: bool = False) -> Searcher[kernel.LocalSearch]:
         engine = kind(layout, seed)
         engine.use(neighbourhoods(structure, engine))
+        if slopes and structure.thresholds:
+            engine.add_slopes(structure.thresholds)
         return Searcher(engine, len(structure.program.domains))
 
-    metropolis, breakout = partial(build, kernel.Metropolis), partial(build, kernel.Breakout)
+    metropolis, breakout = partial(build, kernel.Metropolis), partial(build, kernel.Breakout, slopes=True)
     members = []
     if structure.optimising:
         members.append(Member("objective", metropolis, schedules.anneal_objective, share))
+        if structure.thresholds:  # Slopes may also mislead, so the member above goes without.
+            members.append(Member("slopes", partial(metropolis, slopes=True), schedules.anneal_objective, share))
         if structure.has_resources:
             members.append(Member("prices", partial(build, kernel.Pricing), schedules.anneal_objective, share))
         if structure.constraints and not structure.only_tasks:

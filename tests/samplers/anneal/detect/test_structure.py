@@ -52,3 +52,14 @@ def test_the_rows_and_columns_of_a_roster_are_groups():
 )
 def test_recurrences(program, directions):
     assert [recurrence.forwards for recurrence in Structure(program).recurrences] == directions
+
+
+@pytest.mark.parametrize("price", [3, -3])
+@pytest.mark.parametrize("tabled", [False, True])
+def test_a_threshold_has_an_excess_exactly_where_its_price_is_paid(tabled, price):
+    b = problems.Builder()
+    [x] = b.array(1, 0, 9)
+    program = b.finish([b.lookup([x], lambda value: value <= 4) if tabled else b.holds([1], [x], "<=", 4)], [price])
+    [found] = Structure(program).thresholds
+    costs = [program.objective.value(program.derive([value, 0])) for value in range(10)]
+    assert [min(costs) + found.price * (found.sign * (value - found.limit) > 0) for value in range(10)] == costs

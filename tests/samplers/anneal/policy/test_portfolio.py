@@ -29,3 +29,9 @@ def test_a_member_is_needed(member, rival, problem, arguments, millions, goal):
 
 def test_a_plain_qubo_needs_the_engine_for_bits():
     assert_needed(patch.object(structure, "as_bits", lambda _: None), problems.spin_glass(1500), 1, -1345)
+
+
+@pytest.mark.parametrize(("member", "tabled"), [("slopes", False), ("breakout", False), ("breakout", True)])
+def test_using_the_fewest_values_needs_slopes(member, tabled):
+    with members(lambda name: name in (member, "objective")):
+        assert_needed(patch.object(structure, "find_thresholds", lambda _: []), problems.fewest_colours(tabled), 5, 6)

@@ -13,6 +13,13 @@ cdef struct Neighbourhood:  # A move, and the most repairs that may follow it.
     double gain
 
 
+cdef struct Slope:  # Adds price * log(1 + excess) to the objective, as detect/thresholds.py explains.
+    double price
+    int64_t limit
+    int sign
+    bint tabled
+
+
 cdef class LocalSearch(Network):
     cdef list move_objects
     cdef Neighbourhood* neighbourhoods
@@ -24,6 +31,7 @@ cdef class LocalSearch(Network):
     cdef int stale_count
     cdef int8_t* is_stale
     cdef double objective_weight
+    cdef Slope* slopes  # By node; NULL if there are none.
     cdef int64_t aspiration  # An objective below this counts as no better than this.
 
     def __init__(self, layout, seed):
@@ -44,6 +52,11 @@ cdef class LocalSearch(Network):
         for i, (move, repairs) in enumerate(neighbourhoods):
             self.neighbourhoods[i].move, self.neighbourhoods[i].repairs = <void*>move, repairs
         self.review()
+
+    def add_slopes(self, thresholds):
+        self.slopes = <Slope*>self.arena.take(self.state.node_count, sizeof(Slope))
+        for node, tabled, sign, limit, price in thresholds:
+            self.slopes[<int>node] = Slope(price, limit, sign, tabled)
 
     def load(self, values):
         cdef int i
@@ -89,7 +102,28 @@ cdef class LocalSearch(Network):
     cdef inline double delta(self) noexcept nogil:
         cdef State* s = &self.state
         cdef int64_t change = max(s.objective, self.aspiration) - max(s.old_objective, self.aspiration)
-        return s.rise + self.objective_weight * <double>change
+        if self.slopes == NULL or self.aspiration == HUGE or not self.objective_weight:
+            return s.rise + self.objective_weight * <double>change
+        return s.rise + self.objective_weight * (<double>change + self.climb())
+
+    cdef double climb(self) noexcept nogil:
+        """How far the current move has gone up the slopes."""
+        cdef State* s = &self.state
+        cdef double total = 0, old, new
+        cdef int i
+        cdef Node* node
+        cdef Slope* slope
+        for i in range(s.touched_count):
+            node = s.touched[i]
+            slope = &self.slopes[node - s.nodes]
+            if slope.price:
+                old = s.registers[node.registers[0]].old_value if slope.tabled else node.old_total
+                new = s.registers[node.registers[0]].value if slope.tabled else node.total
+                old, new = max(0, slope.sign * (old - slope.limit)), max(0, slope.sign * (new - slope.limit))
+                total += slope.price * log((1 + new) / (1 + old))
+                s.work += 2
+        s.work += s.touched_count >> 2
+        return total
 
     cdef bint attempt(self, Neighbourhood* neighbourhood, double enough) noexcept nogil:
         """Make a move and, until its delta is at most `enough`, mend what it broke. False if nothing came of it."""
