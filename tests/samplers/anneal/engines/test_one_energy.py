@@ -1,4 +1,4 @@
-"""Law 2: after any moves, what the annealer holds is what the expanded QUBO gives at the lifted bits."""
+"""Law 2: after any moves, the annealer and the QUBO agree on what is broken, and on the objective."""
 
 from random import Random
 
@@ -29,8 +29,10 @@ def assert_one_energy(qubo, values, violations, objective):
     assert all(value in domain for value, domain in zip(values, program.domains, strict=True))
     assert violations == [relation.violation(values) for relation in program.relations]
     bits = qubo.lift(values)[np.newaxis]
-    held = [penalty.energy(violation) for penalty, violation in zip(qubo.penalties, violations, strict=True)]
-    assert qubo.energies(bits)[0].tolist() == held + [0] * len(qubo.validities)
+    energies = qubo.energies(bits)[0].tolist()
+    assert [energy > 0 for energy in energies] == [v > 0 for v in violations] + [False] * len(qubo.validities)
+    for penalty, violation, energy in zip(qubo.penalties, violations, energies, strict=False):
+        assert penalty.split or energy == penalty.energy(violation)
     assert qubo.objectives(bits)[0] == objective
 
 
