@@ -49,8 +49,11 @@ class Objective:
         for variable, scale in usage.linear_costs.items():
             if not scale:
                 continue
-            if variable in arcs or scope.native(variable):
+            if variable in arcs:
                 self._unary(variable, _scaled(scale, scope.domains[variable].array()))
+            elif choice := scope.native(variable):
+                scope.layout.spend(20 + choice.basis.size // 4)
+                self._on_states(choice.basis, _scaled(scale, choice.values))
             else:
                 linear.append((scale, scope.form(variable)))
         for scale, function in reversed(usage.costs):
