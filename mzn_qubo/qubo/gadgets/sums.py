@@ -36,10 +36,23 @@ def at_most_zero(penalty: Penalty, form: Form) -> None:
     """form <= 0. As one square, an excess d costs d (d + 1) / 2."""
     if form.high <= 0:
         return
+    form = _saturated(form)
     if too_steep(penalty.layout, form, min(form.low, -1), 0):
         while _needs_columns(penalty, form, min(form.low, -1)):
             form = _carry(penalty, form, rounded=True)
     _one_column(penalty, form, min(form.low, -1), 0)
+
+
+def _saturated(form: Form) -> Form:
+    """The same where it is positive. A bit that alone can bring it down to 0 need bring it no further.
+
+    `15 - x <= 0`, for x in 0..1,000,000, then has no coefficient over 15, and takes a slack to match.
+    """
+    most = form.ceiling
+    if all(abs(coefficient) <= most for coefficient in form.coefficients.values()):
+        return form
+    cut = {bit: max(-most, min(coefficient, most)) for bit, coefficient in form.coefficients.items()}
+    return Form(cut, most - sum(max(coefficient, 0) for coefficient in cut.values()), (form.low, form.high))
 
 
 def same_sign(penalty: Penalty, form: Form) -> Form:

@@ -135,3 +135,22 @@ def test_a_knapsack_keeps_its_square_while_a_float_can_hold_it(items, heaviest, 
     qubo = encode(requiring(program, Linear(weights, tuple(range(items)), "<=", sum(weights) // 2)), Options())
     assert is_split(qubo) == split
     assert qubo.expand().exact
+
+
+@pytest.mark.parametrize("encoding", ["auto", "binary", "one-hot", "domain-wall"])
+@pytest.mark.parametrize(("coefficients", "constant"), [((-9, -2, -1), -3), ((9, -20, 1), 6), ((1, 1, -30), 2)])
+def test_coefficients_past_the_greatest_excess_are_cut_exactly(coefficients, constant, encoding):
+    program = requiring(over(range(3), range(3), BOOLEAN), Linear(coefficients, (0, 1, 2), "<=", constant))
+    assert_laws(minimising(program, range(3), (1, 2, 3)), encoding=encoding)
+
+
+def test_a_small_demand_on_wide_variables_takes_a_small_slack():
+    program = requiring(over(*[Domain.between(0, 10**6)] * 3), Linear((-4, -2, -1), (0, 1, 2), "<=", -25))
+    assert encode(program, Options(encoding="compact")).penalties[0].ancillas <= 10
+
+
+def test_decimal_digits_are_added_in_decimal_columns():
+    digits = (10**4, 1000, 100, 10, 1)
+    row = Linear((*digits, *digits), tuple(range(10)), "==", 123_456)
+    qubo = encode(requiring(over(*[range(10)] * 10), row), Options(encoding="domain-wall"))
+    assert 0 < qubo.penalties[0].ancillas <= 4
