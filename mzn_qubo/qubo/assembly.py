@@ -53,12 +53,18 @@ class Assembly:
         return Decoder(self.layout.size, registers, tours, tuple(group for group in rivals if len(group) > 1))
 
 
-def assemble(program: Program, options: Options, tolerance: Tolerance, work_limit: float = float("inf")) -> Assembly:
+def assemble(
+    program: Program,
+    options: Options,
+    tolerance: Tolerance,
+    work_limit: float = float("inf"),
+    prefer: str | None = None,
+) -> Assembly:
     """Raises `QuboError` past a limit, or once more than `work_limit` coefficients have been handled."""
     layout = Layout(work_limit, tolerance)
     if work_limit < float("inf"):
         layout.spend(sum(OVERHEAD + len(relation.variables) for relation in program.relations))
-    scope = Scope(Usage(program, options, layout.spend), layout)
+    scope = Scope(Usage(program, options, layout.spend, prefer), layout)
     tours = {circuit: Tour.place(scope, circuit) for circuit in scope.usage.tours}
     arcs = {variable: (tour, node) for tour in tours.values() for node, variable in enumerate(tour.circuit.variables)}
     free = [variable for variable in program.free_variables() if variable not in arcs]

@@ -26,10 +26,12 @@ _NARROWER_SPANS = (2**16, 2**10, 2**4)
 """The columns that are tried in turn while a float64 cannot hold the matrix."""
 
 
-def conditioned(program: Program, options: Options, sparse: bool = False, work_limit: float = inf) -> Assembly:
+def conditioned(
+    program: Program, options: Options, sparse: bool = False, work_limit: float = inf, prefer: str | None = None
+) -> Assembly:
     """The assembly under the aim's tolerance, or under a stricter one if its matrix would not be exact."""
     tolerance = SPARSE if sparse else COMPACT if options.encoding == "compact" else SAMPLING
-    first = assembly = assemble(program, options, tolerance, work_limit)
+    first = assembly = assemble(program, options, tolerance, work_limit, prefer)
     for span in _NARROWER_SPANS:
         if _fits_a_float(assembly):
             return assembly
@@ -38,7 +40,7 @@ def conditioned(program: Program, options: Options, sparse: bool = False, work_l
             stricter = replace(
                 tolerance, coefficient=coefficient, knapsack_coefficient=span**2, column_span=column_span
             )
-            assembly = assemble(program, options, stricter, work_limit)
+            assembly = assemble(program, options, stricter, work_limit, prefer)
     return assembly if _fits_a_float(assembly) else first
 
 

@@ -51,7 +51,9 @@ class Penalty:
     terms: list[Term] = field(default_factory=list)
     ancillas: int = 0
     exact: bool = True  # False for unbalanced penalisation, which keeps neither promise.
-    split: bool = False  # Cut into columns, a network or pairs of tasks: `energy` tells only where it is zero.
+    split: bool = (
+        False  # Graded, or cut into columns, a network or pairs of tasks: `energy` tells only where it is zero.
+    )
     excess: Form | None = None  # For an inequality: the form that it keeps at or below 0.
     monotone: bool = False  # On any bits, at its best ancillas, it rises strictly with a positive excess.
     gates: list[tuple[int, int, int]] = field(default_factory=list)  # (x, y, z): one term says that bit z is x AND y.

@@ -5,13 +5,34 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import combinations
 
-from mzn_qubo.program import AllDifferent
+import numpy as np
+
+from mzn_qubo.program import AllDifferent, Domain
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.algebra.form import Form
+from mzn_qubo.qubo.algebra.form import ONE, Form
 from mzn_qubo.qubo.algebra.penalty import LINEAR, Energy, Penalty
 from mzn_qubo.qubo.algebra.terms import affine
 from mzn_qubo.qubo.penalties.registry import penalises
+from mzn_qubo.qubo.registers.choice import Choice
 from mzn_qubo.qubo.registers.scope import Scope
+from mzn_qubo.qubo.registers.usage import Usage, uses
+
+
+@uses(AllDifferent)
+def all_different_uses(usage: Usage, relation: AllDifferent) -> None:
+    variables = relation.variables
+    usage.needed.update(variables)
+    if not usage.by_value(relation):
+        return
+    may_be_walls = not usage.compact and _is_permutation(usage, relation) and all(map(usage.is_free, variables))
+    usage.want(variables, ordered=may_be_walls)
+    if may_be_walls:
+        usage.permutations.append(variables)
+
+
+def _is_permutation(usage: Usage, relation: AllDifferent) -> bool:
+    values = Domain.union(usage.domains[variable] for variable in relation.variables)
+    return values.size == len(relation.variables) and not any(value in values for value in relation.excepted)
 
 
 @penalises(AllDifferent)
@@ -25,12 +46,17 @@ def all_different(scope: Scope, penalty: Penalty, relation: AllDifferent) -> Non
     if not scope.usage.by_value(relation):
         _pairwise(scope, penalty, relation)
         return
+    permutation = _is_permutation(scope.usage, relation)
+    choices = [scope.choice(variable) for variable in relation.variables]
+    if permutation and not any(choice.basis.one_hot for choice in choices) and any(c.basis.signed for c in choices):
+        _by_thresholds(scope, penalty, choices)
+        return
     takers: dict[int, list[Form]] = defaultdict(list)
     for variable in relation.variables:
         scope.layout.spend(4 * scope.domains[variable].size)
         for value, flag in scope.choice(variable).flags.items():
             takers[value].append(flag)
-    if len(takers) == len(relation.variables) and relation.excepted.isdisjoint(takers):
+    if permutation and len(takers) == len(choices):
         penalty.energy = Energy(0, 4)
         for flags in takers.values():
             gadgets.equal(penalty, Form.total(flags) - 1)
@@ -38,6 +64,21 @@ def all_different(scope: Scope, penalty: Penalty, relation: AllDifferent) -> Non
     for value, flags in takers.items():
         if len(flags) > 1 and value not in relation.excepted:
             gadgets.within(penalty, Form.total(flags), 0, 1)
+
+
+def _by_thresholds(scope: Scope, penalty: Penalty, choices: list[Choice]) -> None:
+    """A permutation of n domain walls: exactly n - k of them are above the k-th value, for each k.
+
+    Two variables exchange neighbouring values in two flips, and a crowd pushes towards a gap however far away it is.
+    """
+    penalty.split = True
+    values = np.unique(np.concatenate([choice.values for choice in choices]))
+    scope.layout.spend(4 * len(values) * len(choices))
+    if len(values) < len(choices):  # Some values that the domains hold cannot occur.
+        penalty.add(affine(ONE))
+    for rank, value in enumerate(values[:-1], 1):
+        above = Form.total(choice.where(choice.values > value) for choice in choices)
+        gadgets.equal(penalty, above - (len(choices) - rank))
 
 
 def _pairwise(scope: Scope, penalty: Penalty, relation: AllDifferent) -> None:

@@ -18,6 +18,7 @@ from mzn_qubo.qubo.algebra.terms import Pattern, Stamp, Term, Times, affine
 from mzn_qubo.qubo.penalties.all_different import all_different
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
+from mzn_qubo.qubo.registers.usage import Usage, uses
 
 
 def _visits(successors: Sequence[int]) -> list[int]:
@@ -78,6 +79,12 @@ class Tour:
         pattern = Pattern(tails, tails + repeated, arcs[1:][repeated])
         home = Form({steps[-1][node - 1]: int(arcs[0])} if arcs[0] else {}, least)
         return [Stamp(pattern, steps[0][node - 1], steps[1][0]), affine(home)]
+
+
+@uses(Circuit)
+def circuit_uses(usage: Usage, relation: Circuit) -> None:
+    """The successors are not `needed`: if nothing else reads them, a `Tour` stands in for their registers."""
+    usage.want(relation.variables)
 
 
 @penalises(Circuit)

@@ -12,9 +12,17 @@ from mzn_qubo.qubo.algebra.form import Form
 from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
+from mzn_qubo.qubo.registers.usage import Usage, uses
 
 Task = tuple[Var, Var, Var]
 """A start, a duration and a demand."""
+
+
+@uses(Cumulative)
+def cumulative_uses(usage: Usage, relation: Cumulative) -> None:
+    usage.needed.update(relation.variables)
+    if usage.by_instant(relation):
+        usage.want(relation.starts, ordered=not usage.compact)
 
 
 @penalises(Cumulative)

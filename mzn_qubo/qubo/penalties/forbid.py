@@ -14,14 +14,33 @@ from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers import cells
 from mzn_qubo.qubo.registers.choice import Choice
 from mzn_qubo.qubo.registers.scope import Scope
+from mzn_qubo.qubo.registers.slopes import graded
+from mzn_qubo.qubo.registers.usage import Usage, uses
+
+
+@uses(Forbid)
+def forbid_uses(usage: Usage, relation: Forbid) -> None:
+    smooth = usage.is_smooth(relation.table, forbids=True)
+    usage.want(relation.variables, ordered=smooth)
+    usage.sloped.update(relation.variables if smooth else ())
+    (usage.wanted_alone if len(relation.variables) == 1 else usage.needed).update(relation.variables)
 
 
 @penalises(Forbid)
 def forbid(scope: Scope, penalty: Penalty, relation: Forbid) -> None:
-    """The sum of violation * indicator * indicator, or its reward form: see `cells`."""
+    """The sum of violation * indicator * indicator, or its reward form: see `cells`.
+
+    Under domain walls a forbidden cell costs its distance from an allowed one, so that each step out of it pays.
+    """
     choices = [scope.choice(variable) for variable in relation.variables]
     table = relation.table
-    tabulated(scope, penalty, table, choices, lambda: scope.pulled(table.cells, relation.variables))
+    walls = not any(choice.basis.one_hot for choice in choices)
+    penalty.split = sloping = walls and scope.usage.is_smooth(table, forbids=True)
+
+    def violations() -> NDArray[np.int64]:
+        return scope.pulled(graded(table.cells) if sloping else table.cells, relation.variables)
+
+    tabulated(scope, penalty, table, choices, violations)
 
 
 def tabulated(

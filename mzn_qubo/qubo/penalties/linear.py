@@ -21,6 +21,20 @@ from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.penalties.witnesses import witnessed_disjunction
 from mzn_qubo.qubo.registers.choice import Choice
 from mzn_qubo.qubo.registers.scope import Scope
+from mzn_qubo.qubo.registers.usage import FEW_VALUES, Usage, uses
+
+
+@uses(Linear)
+def linear_uses(usage: Usage, relation: Linear) -> None:
+    variables, ordered = relation.variables, relation.operator != "!="
+    usage.needed.update(variables)
+    usage.sloped.update(variables if ordered else ())
+    if len(variables) > 2 or relation.operator == "==":
+        return
+    if not ordered and all(usage.domains[variable].size <= FEW_VALUES for variable in variables):
+        usage.want(variables)
+    else:
+        usage.pairs.append((variables, ordered))
 
 
 @penalises(Linear)
@@ -73,6 +87,15 @@ def _implication(excess: Form) -> Times | None:
         return None
     literal = Form({bit: 1}) if excess.coefficients[bit] > 0 else Form({bit: -1}, 1)
     return Times(literal, excess + size * (1 - literal))
+
+
+@uses(AnyOf)
+def any_of_uses(usage: Usage, relation: AnyOf) -> None:
+    variables = set(relation.variables)
+    usage.needed.update(variables)
+    usage.sloped.update(variables)
+    if len(variables) <= 2:
+        usage.pairs.append((variables, not usage.compact))
 
 
 @penalises(AnyOf)

@@ -8,6 +8,9 @@ table's least cell only on invalid codes, and then by at most `guard * invalidit
   sum to at least -H j k, and j k - 1 <= 2 (j - 1)^2 + 2 (k - 1)^2. If no row has two, -H j is a bound,
   and j - 1 <= (j - 1)^2.
 - Each inversion in a domain wall makes one indicator -1, which takes away at most its row's sum.
+- Between two walls there is a closer bound. The second wall's indicators alternate 1, -1, ..., 1 along a row, so
+  the row comes to at most U, its first cell plus all its rises, and at least -D, the lesser of its rises and its
+  falls. With k inversions in the first wall and some in the second, the table is then at least -k (D + U) - D.
 """
 
 from __future__ import annotations
@@ -65,7 +68,7 @@ class Grid:
         bits = _project(_project(costs, first).T, second).T
         guards = (0, 0)
         if (first.signed or second.signed) and not _plainly_nonnegative(bits):
-            guards = (first.signed * int(costs.sum(axis=1).max()), second.signed * int(costs.sum(axis=0).max()))
+            guards = _wall_guards(costs, first, second)
         along, across = ([(i, c) for i, c in enumerate(edge.tolist()) if c] for edge in (bits[1:, 0], bits[0, 1:]))
         return Grid(low, high, low + int(bits[0, 0]), along, across, Pattern.of(bits[1:, 1:]), guards)
 
@@ -78,6 +81,16 @@ class Grid:
             terms.append(affine(Form(linear, scale * self.constant)))
         guards = zip((first, second), self.guards, strict=True)
         return Guarded(terms, [(basis, scale * amount) for basis, amount in guards if amount])
+
+
+def _wall_guards(costs: NDArray[np.int64], first: Basis, second: Basis) -> tuple[int, int]:
+    by_sums = (first.signed * int(costs.sum(axis=1).max()), second.signed * int(costs.sum(axis=0).max()))
+    if first.one_hot or second.one_hot:
+        return by_sums
+    steps = np.diff(costs, axis=1)
+    rises, falls = np.maximum(steps, 0).sum(axis=1), np.maximum(-steps, 0).sum(axis=1)
+    deepest, highest = int(np.minimum(rises, falls).max()), int((costs[:, 0] + rises).max())
+    return min(by_sums, (first.signed * (deepest + highest), second.signed * deepest), key=sum)
 
 
 def _reward_guards(rewarded: NDArray[np.bool_], depth: int) -> tuple[int, int]:

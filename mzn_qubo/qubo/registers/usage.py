@@ -4,32 +4,33 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
+from functools import cached_property
 from math import inf, prod
-from typing import Any
+from typing import Any, TypeVar
 
 from mzn_qubo.options import Options
 from mzn_qubo.program import (
     AllDifferent,
-    AnyOf,
     Circuit,
     Compare,
     Cumulative,
     Definition,
     Element,
-    Forbid,
     Function,
-    Linear,
     Lookup,
-    Nogoods,
     Product,
     Program,
+    Quotient,
+    Relation,
     Store,
     Sum,
-    Tuples,
+    Table,
     Var,
 )
 from mzn_qubo.qubo.image import fits, inputs
 from mzn_qubo.qubo.polynomials import Monomials, Quadratic, as_monomials, as_quadratic
+from mzn_qubo.qubo.registers.slopes import graded, is_smooth
+from mzn_qubo.qubo.registers.walls import widest_wall
 
 FEW_VALUES = 64
 """Up to this, a variable that must differ from others is one-hot whatever the count of bits: it anneals better."""
@@ -38,13 +39,34 @@ _FOLDED_CELLS = {0: 1, 1: FEW_VALUES, 2: 1024}  # By the number of variables.
 _SETTLING_ROUNDS = 4
 _INSTANTS_ADVANTAGE = 8  # How many times more bits a resource may take instant by instant, as that anneals better.
 
+Use = Callable[["Usage", Any], None]
+_USES: dict[type, Use] = {}
+_U = TypeVar("_U", bound=Use)
+
+
+def uses(relation: type) -> Callable[[_U], _U]:
+    """Register what a kind of relation's penalty asks of its variables. By default: a bit for each of their values."""
+
+    def register(use: _U) -> _U:
+        _USES[relation] = use
+        return use
+
+    return register
+
 
 class Usage:
     """Made in one pass over the constraints, and one backwards over the definitions."""
 
-    def __init__(self, program: Program, options: Options, spend: Callable[[int], None]) -> None:
+    def __init__(
+        self, program: Program, options: Options, spend: Callable[[int], None], prefer: str | None = None
+    ) -> None:
         self.program, self.options, self.domains = program, options, program.domains
         self.compact = options.encoding == "compact"  # Aim at the fewest bits, and not at the best sampling.
+        self.prefer = prefer  # An encoding to give to every variable that can afford it.
+        self.sloped: set[Var] = set()  # Those that some penalty pushes up or down.
+        self.permutations: list[Collection[Var]] = []  # Either all their variables get walls, or none does.
+        self._multiplied: set[Var] = set()  # A product takes ancillas for each pair of bits, so these stay short.
+        self._smooth: dict[tuple[Table, bool], bool] = {}
         self.needed: set[Var] = set()  # Those that a penalty reads.
         self.fitting: set[Var] = set()  # Defined, and never clamped.
         self.folded: set[Var] = set()  # Defined, and read by nothing but the objective: they get no form.
@@ -56,8 +78,8 @@ class Usage:
         # The ancillas that indicators would save, and whether tests of order are all that want them.
         self._savings: dict[Var, float] = defaultdict(float)
         self._unordered: set[Var] = set()
-        self._wanted_alone: set[Var] = set()  # Read by a cost or a constraint over that one variable.
-        self._pairs: list[tuple[Collection[Var], bool]] = []  # Constraints that need no slack as tables.
+        self.wanted_alone: set[Var] = set()  # Read by a cost or a constraint over that one variable.
+        self.pairs: list[tuple[Collection[Var], bool]] = []  # Constraints that need no slack as tables.
         self._functions = {definition.target: definition.function for definition in program.definitions()}
         self._spend, self._store = spend, Store.of(program.domains)
 
@@ -65,10 +87,13 @@ class Usage:
             self._charge(1, program.objective)
         for relation in program.relations:
             if not isinstance(relation, Definition):
-                _USES[type(relation)](self, relation)
+                _USES.get(type(relation), _reads_each_value)(self, relation)
         self._settle_pairs()
         for definition in reversed(program.definitions()):
             self._definition(definition)
+        for variables in self.permutations:
+            if not self._unordered.isdisjoint(variables) or self.sloped.isdisjoint(variables):
+                self._unordered.update(variables)
         self.tours = [
             relation for relation in program.relations if isinstance(relation, Circuit) and self._is_tour(relation)
         ]
@@ -83,8 +108,20 @@ class Usage:
         return None if asked in ("auto", "compact") else asked
 
     def encoding(self, variable: Var) -> str:
-        if asked := self.asked(variable):
-            return asked
+        return self.asked(variable) or self._for_sampling(variable) or self._for_size(variable)
+
+    def _for_sampling(self, variable: Var) -> str | None:
+        """A wall for an ordered value, where a step is one flip. One-hot for a label, where any change is two."""
+        size = self.domains[variable].size
+        if self.compact or size > self._widest_wall or variable in self._multiplied:
+            return None
+        if self.prefer and (size <= FEW_VALUES or self.prefer == "domain-wall"):
+            return self.prefer
+        if variable not in self._unordered:
+            return "domain-wall"
+        return "one-hot" if size <= FEW_VALUES else None
+
+    def _for_size(self, variable: Var) -> str:
         if not self.indicated(variable):
             domain = self.domains[variable]
             # Shutting a binary register out of the holes takes about this many bits.
@@ -92,6 +129,18 @@ class Usage:
                 return "binary"
             return "binary" if _evenly_spaced(list(domain)) else "one-hot"
         return "one-hot" if variable in self._unordered else "domain-wall"
+
+    @cached_property
+    def _widest_wall(self) -> int:
+        return widest_wall(self.program, self.needed | (self._functions.keys() - self.fitting))
+
+    def is_smooth(self, table: Table, forbids: bool = False) -> bool:
+        """Whether domain walls suit a table of costs, or one of violations once it is graded."""
+        if (table, forbids) not in self._smooth:
+            self._smooth[table, forbids] = not self.compact and is_smooth(
+                graded(table.cells) if forbids else table.cells
+            )
+        return self._smooth[table, forbids]
 
     def by_value(self, relation: AllDifferent) -> bool:
         """Whether to count the takers of each value, and not compare each pair."""
@@ -106,6 +155,9 @@ class Usage:
         instants = sum(start.size for start in starts) + horizon * self.domains[relation.capacity].high.bit_length()
         pairs = 3 * len(starts) * (len(starts) - 1) // 2 * (horizon.bit_length() + 1)
         return instants <= max(pairs, FEW_VALUES) * (1 if self.compact else _INSTANTS_ADVANTAGE)
+
+    def is_free(self, variable: Var) -> bool:
+        return variable not in self._functions
 
     def _log(self, variable: Var) -> int:
         return (self.domains[variable].high - self.domains[variable].low).bit_length()
@@ -125,7 +177,7 @@ class Usage:
             if isinstance(each.function, Lookup)
             for v in each.function.variables
         }
-        pairs = self._pairs
+        pairs = self.pairs
         for _ in range(_SETTLING_ROUNDS):
             savings: dict[Var, float] = defaultdict(float)
             for variables, ordered in pairs:
@@ -138,11 +190,12 @@ class Usage:
             } - looked_up
             pairs = [pair for pair in pairs if refusers.isdisjoint(pair[0])]
         for variables, ordered in pairs:
-            self._want(variables, 0, ordered)
+            self.want(variables, 0, ordered)
         for variable in savings.keys() - refusers:
             self._savings[variable] += savings[variable]
 
-    def _want(self, variables: Iterable[Var], saving: float = inf, ordered: bool = False) -> None:
+    def want(self, variables: Iterable[Var], saving: float = inf, ordered: bool = False) -> None:
+        """Ask for indicators, which save so many ancillas. `ordered` says that those of a domain wall will do well."""
         for variable in variables:
             self._savings[variable] += saving
             if not ordered:
@@ -163,7 +216,7 @@ class Usage:
             self.fitting.add(target)
             if isinstance(function, Sum):
                 self._charge(self.linear_costs.pop(target, 0), function)
-            kept = target in self.needed or target in self._wanted_alone or target in self.program.encodings
+            kept = target in self.needed or target in self.wanted_alone or target in self.program.encodings
             if not kept and self._fold(definition, variables):
                 self.folded.add(target)
                 return
@@ -172,14 +225,19 @@ class Usage:
             saving = self._savings.get(target, 0)
             if self.domains[variables[0]].size > max(FEW_VALUES, 2 * self.domains[target].size):
                 saving = min(saving, self._price(target))  # The narrow target can have a register of its own.
-            self._want(variables, saving, ordered=target not in self._unordered)
+            self.want(variables, saving, ordered=target not in self._unordered)
+        multiplies = isinstance(function, Product | Quotient) and len(variables) > 1
+        if multiplies or (isinstance(function, Sum) and target in self._multiplied):
+            self._multiplied.update(variables)
         if isinstance(function, Lookup):
-            self._want(variables)
+            self.want(variables, ordered=len(variables) == 1 and self.is_smooth(function.table))
         elif isinstance(function, Element):
-            self._want([function.index])
+            self.want([function.index])
         elif len(variables) == 1 and not isinstance(function, Sum):
             ordered = isinstance(function, Compare) and function.operator == "<="
-            self._want(variables, self._log(variables[0]) + (1 if ordered else 3), ordered)
+            self.want(variables, self._log(variables[0]) + (1 if ordered else 3), ordered)
+        elif target not in self._unordered:
+            self.sloped.update(variables)
 
     def _fold(self, definition: Definition, variables: list[Var]) -> bool:
         """Move a definition that only the objective reads into it, if its function is quadratic there."""
@@ -190,9 +248,11 @@ class Usage:
             cells = prod(self.domains[variable].size for variable in variables)
             if not isinstance(function, Lookup) and cells > _FOLDED_CELLS.get(len(variables), 0):
                 return False
-            self._want(variables)
+            smooth = isinstance(function, Lookup) and self.is_smooth(function.table)
+            self.want(variables, ordered=smooth)
+            self.sloped.update(variables if smooth and len(variables) > 1 else ())
         alone = len(variables) == 1 and not isinstance(function, Product)
-        (self._wanted_alone if alone else self.needed).update(variables)
+        (self.wanted_alone if alone else self.needed).update(variables)
         self.costs.append((self.linear_costs.pop(definition.target), function))
         return True
 
@@ -207,63 +267,18 @@ class Usage:
         elif (monomials := as_monomials(target, self._functions, self.domains, self.needed)) is not None:
             for flags, coefficient in monomials.items():
                 self.needed.update(flags)
-                self._want(flags)
+                self.want(flags)
                 self.monomial_costs[flags] += scale * coefficient
         else:
             return False
         del self.linear_costs[target]
         return True
 
-    def _linear(self, relation: Linear) -> None:
-        variables = relation.variables
-        self.needed.update(variables)
-        if len(variables) > 2 or relation.operator == "==":
-            return
-        ordered = relation.operator == "<="
-        if not ordered and all(self.domains[variable].size <= FEW_VALUES for variable in variables):
-            self._want(variables)
-        else:
-            self._pairs.append((variables, ordered))
-
-    def _any_of(self, relation: AnyOf) -> None:
-        variables = set(relation.variables)
-        self.needed.update(variables)
-        if len(variables) <= 2:
-            self._pairs.append((variables, False))
-
-    def _forbid(self, relation: Forbid) -> None:
-        self._want(relation.variables)
-        (self._wanted_alone if len(relation.variables) == 1 else self.needed).update(relation.variables)
-
-    def _table(self, relation: Tuples | Nogoods) -> None:
-        self.needed.update(relation.variables)
-        self._want(relation.variables)
-
-    def _all_different(self, relation: AllDifferent) -> None:
-        self.needed.update(relation.variables)
-        if self.by_value(relation):
-            self._want(relation.variables)
-
-    def _circuit(self, relation: Circuit) -> None:
-        self._want(relation.variables)
-
-    def _cumulative(self, relation: Cumulative) -> None:
-        self.needed.update(relation.variables)
-        if self.by_instant(relation):
-            self._want(relation.starts)
-
 
 def _evenly_spaced(values: list[int]) -> bool:
     return values == list(range(values[0], values[-1] + 1, values[1] - values[0]))
 
 
-_USES: dict[type, Callable[[Usage, Any], None]] = {
-    Linear: Usage._linear,
-    AnyOf: Usage._any_of,
-    Forbid: Usage._forbid,
-    Tuples: Usage._table,
-    Nogoods: Usage._table,
-    AllDifferent: Usage._all_different,
-    Circuit: Usage._circuit,
-    Cumulative: Usage._cumulative,
-}
+def _reads_each_value(usage: Usage, relation: Relation) -> None:
+    usage.needed.update(relation.variables)
+    usage.want(relation.variables)
