@@ -13,7 +13,7 @@ from mzn_qubo.qubo.assembly import Assembly, assemble
 from mzn_qubo.qubo.matrix.expansion import Expansion
 from mzn_qubo.qubo.safe_weights import safe_weights
 
-SAMPLING = Tolerance(coefficient=2**18, column_span=16, terms=2048)
+SAMPLING = Tolerance(coefficient=2**18, column_span=16, terms=2048, gentle=16)
 """For samplers that flip bits. A knapsack's one square takes a price, and anneals better than columns."""
 
 COMPACT = Tolerance(column_span=2**16, terms=4096)

@@ -37,9 +37,26 @@ def positive(penalty: Penalty, form: Form, result: Form | None = None) -> Form:
     form = same_sign(penalty, _as_count(form))
     if form.low >= 0 and form.high <= 1:
         equal(penalty, form - result)
-    else:
+    elif not _as_logic(penalty, form, result):
         split(penalty, form, 1, result)
     return result
+
+
+def _as_logic(penalty: Penalty, form: Form, result: Form) -> bool:
+    """If the test is an OR or an AND of three literals or more, write it as implications with coefficients of 1.
+
+    For an OR: each literal implies the result, and the result is at most their count. Returns whether it is one.
+    """
+    if not 2 < len(form) <= penalty.layout.tolerance.gentle or result.floor < 0 or result.ceiling > 1:
+        return False
+    if form.ceiling == 1:
+        form, result = _as_count(1 - form), 1 - result
+    if form.floor != 0:
+        return False
+    penalty.split = True
+    penalty.add(Times(form, 1 - result))
+    at_most_zero(penalty, result - form)
+    return True
 
 
 def _as_count(form: Form) -> Form:

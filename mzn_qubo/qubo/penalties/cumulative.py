@@ -9,7 +9,7 @@ from itertools import combinations
 from mzn_qubo.program import Cumulative, Var
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Form
-from mzn_qubo.qubo.algebra.penalty import LINEAR, Penalty
+from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.penalties.registry import penalises
 from mzn_qubo.qubo.registers.scope import Scope
 from mzn_qubo.qubo.registers.usage import Usage, uses
@@ -29,7 +29,7 @@ def cumulative_uses(usage: Usage, relation: Cumulative) -> None:
 def cumulative(scope: Scope, penalty: Penalty, relation: Cumulative) -> None:
     tasks = list(zip(relation.starts, relation.durations, relation.demands, strict=True))
     tasks = [task for task in tasks if scope.domains[task[1]].high and scope.domains[task[2]].high]
-    penalty.energy = LINEAR
+    penalty.split = True
     write = _at_each_instant if scope.usage.by_instant(relation) else _at_each_start
     write(scope, penalty, tasks, scope.form(relation.capacity))
 
@@ -39,7 +39,6 @@ def _at_each_start(scope: Scope, penalty: Penalty, tasks: list[Task], capacity: 
 
     Tasks that start together are taken in the order of the list, and the last of them counts the others.
     """
-    penalty.split = True
     scope.layout.foresee(len(tasks) ** 2 * 100, penalty.subject)
     starts, durations, demands = ([scope.form(task[part]) for task in tasks] for part in range(3))
     loads = [
@@ -60,7 +59,7 @@ def _at_each_start(scope: Scope, penalty: Penalty, tasks: list[Task], capacity: 
 
 
 def _at_each_instant(scope: Scope, penalty: Penalty, tasks: list[Task], capacity: Form) -> None:
-    """The sum of (load + slack - capacity)^2, over the instants at which the load could be too great."""
+    """load <= capacity, at each instant at which the load could be too great."""
     size = sum(scope.domains[start].size * scope.domains[duration].high for start, duration, _ in tasks)
     scope.layout.foresee(size, penalty.subject)
     scope.layout.spend(
@@ -73,11 +72,7 @@ def _at_each_instant(scope: Scope, penalty: Penalty, tasks: list[Task], capacity
     for instant in sorted(running):
         if sum(demand.high for _, demand in running[instant]) > capacity.low:
             load = Form.total(gadgets.multiply(penalty, flag, demand) for flag, demand in running[instant])
-            _bound(penalty, capacity - load)
-
-
-def _bound(penalty: Penalty, spare: Form) -> None:
-    gadgets.equal(penalty, spare - gadgets.integer(penalty, 0, spare.high, spare.at, "slack"))
+            gadgets.at_most_zero(penalty, load - capacity)
 
 
 def _running(scope: Scope, penalty: Penalty, start: Var, duration: Var) -> Iterator[tuple[int, Form]]:

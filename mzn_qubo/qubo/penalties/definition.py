@@ -10,6 +10,7 @@ from mzn_qubo.program import Compare, Definition, Element, Function, Lookup, Pro
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.image import inputs
+from mzn_qubo.qubo.penalties.cases import by_cases
 from mzn_qubo.qubo.penalties.registry import COMPUTERS, penalises
 from mzn_qubo.qubo.penalties.selection import bound_extremum, is_one_sided
 from mzn_qubo.qubo.penalties.witnesses import witnessed_test
@@ -49,6 +50,8 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
         return
     else:
         scope.allocate(target)
+        if by_cases(scope, penalty, relation):
+            return
         own = scope.form(target)
         if (result := compute(scope, penalty, function, own if fitting else None)) is not own:
             gadgets.equal(penalty, result - own)

@@ -39,7 +39,8 @@ def linear_uses(usage: Usage, relation: Linear) -> None:
 
 @penalises(Linear)
 def linear(scope: Scope, penalty: Penalty, relation: Linear) -> None:
-    if relation.operator != "==" and _as_table(scope, penalty, (relation,)):
+    as_table = relation.operator != "==" or (len(relation.variables) == 2 and not scope.usage.compact)
+    if as_table and _as_table(scope, penalty, (relation,)):
         return
     excess = _excess(scope, relation)
     if relation.operator == "==":
@@ -141,12 +142,16 @@ def _as_table(scope: Scope, penalty: Penalty, alternatives: Sequence[Linear]) ->
     if not axes or shape[0] * shape[-1] > limits.TABLE_CELLS:
         return False
     axis = {variable: list(axes).index(choice.basis) for variable, choice in choices.items()}
+    walls = not any(choice.basis.one_hot for choice in axes.values())
+    penalty.split = alternatives[0].operator == "==" and not walls
 
     def violations(relation: Linear) -> NDArray[np.int64]:
         excess = np.full(shape, -relation.constant, dtype=np.int64)
         for coefficient, variable in zip(relation.coefficients, relation.variables, strict=True):
             values = coefficient * choices[variable].values
             excess += values[:, None] if axis[variable] < len(shape) - 1 else values
+        if relation.operator == "==":
+            return np.abs(excess) if walls else (excess != 0).astype(np.int64)
         return (excess == 0).astype(np.int64) if relation.operator == "!=" else np.maximum(excess, 0)
 
     key = tuple(

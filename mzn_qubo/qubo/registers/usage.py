@@ -36,6 +36,7 @@ FEW_VALUES = 64
 """Up to this, a variable that must differ from others is one-hot whatever the count of bits: it anneals better."""
 
 _FOLDED_CELLS = {0: 1, 1: FEW_VALUES, 2: 1024}  # By the number of variables.
+_CASES, _ALL_CASES = (400, 64, 16), 20_000  # The limits that are tried for one definition, and that for them all.
 _SETTLING_ROUNDS = 4
 _INSTANTS_ADVANTAGE = 8  # How many times more bits a resource may take instant by instant, as that anneals better.
 
@@ -133,6 +134,26 @@ class Usage:
     @cached_property
     def _widest_wall(self) -> int:
         return widest_wall(self.program, self.needed | (self._functions.keys() - self.fitting))
+
+    def by_cases(self, definition: Definition) -> bool:
+        """Whether to tie the function to its target value by value, which takes an ancilla for each case."""
+        return 0 < self._cases(definition) <= self._most_cases
+
+    def _cases(self, definition: Definition) -> int:
+        function, results = definition.function, self.domains[definition.target].size
+        if isinstance(function, Element):
+            return sum(self.domains[item].size for item in function.items)
+        sizes = [self.domains[variable].size for variable in inputs(function, self.domains)]
+        if len(sizes) != 2 or max(sizes) > FEW_VALUES or max(*sizes, results) == 2:
+            return 0
+        if isinstance(function, Sum) and definition.target not in self._unordered:
+            return 0  # A sum of walls is gentle as it is.
+        return min(sizes) * min(max(sizes), results)
+
+    @cached_property
+    def _most_cases(self) -> int:
+        counts = [self._cases(each) for each in self.program.definitions() if each.target not in self.folded]
+        return next((most for most in _CASES if sum(count for count in counts if count <= most) <= _ALL_CASES), 0)
 
     def is_smooth(self, table: Table, forbids: bool = False) -> bool:
         """Whether domain walls suit a table of costs, or one of violations once it is graded."""
