@@ -35,6 +35,14 @@ class Matrix:
     def degrees(self) -> NDArray[np.int64]:
         return np.bincount(self.rows, minlength=self.bits) + np.bincount(self.columns, minlength=self.bits)
 
+    def slopes(self, read: NDArray[np.int8]) -> NDArray[np.float64]:
+        """For each bit, the energy with it set less that with it clear, while the others stay as they are."""
+        slopes = self.linear.copy()
+        for these, those in ((self.rows, self.columns), (self.columns, self.rows)):
+            alive = np.flatnonzero(read[those])
+            slopes += np.bincount(these[alive], self.quadratic[alive], self.bits)
+        return slopes
+
     def energies(self, samples: ArrayLike) -> NDArray[np.float64]:
         """The energy of each row of bits."""
         return np.array(

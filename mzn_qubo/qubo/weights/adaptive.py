@@ -11,6 +11,8 @@ their start, or the noise of small batches would spread them apart.
 
 from __future__ import annotations
 
+import math
+import os
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 
+E = lambda k, d: float(os.environ.get(k, d))
 _START = 0.25  # Of a large cost, for one step away from a penalty's minimum.
 _RISE = 0.5  # For the most often broken penalty, in a round with no valid sample.
 _FALL = 0.3  # For all of them, in a round with only valid samples.
@@ -59,6 +62,10 @@ class AdaptiveWeights:
         cost = _START * _large_cost(qubo.expansion) if self._optimising else 1
         stiffness = _stiffness(qubo.expansion)
         self._start = np.minimum(cost / stiffness, self.weights)
+        # A wall moves without breaking its code, so a firm code costs it nothing.
+        walls = _walls(qubo)
+        self._start[walls] *= E("WALL", 4)
+        self._highest = np.maximum(self._highest, self._start)
         if self._optimising:
             near = np.array([penalty.monotone for penalty in weighted]) & (self.weights <= _NEAR * self._start)
             self._start[near] = self.weights[near]
@@ -66,7 +73,7 @@ class AdaptiveWeights:
             stiff = unequal & ~near & (stiffness > _STIFF) & np.array([penalty.ancillas > 0 for penalty in weighted])
             self._start[stiff] /= _STIFF
             self._prices = Prices(weighted, self._adapting & (stiff | ~unequal))
-        self._ever_valid = False
+        self._since_valid = 0  # Updates since the first with a valid sample, that one included.
         self.weights = np.where(self._adapting, self._start, self.weights)
 
     def matrix(self) -> Matrix:
@@ -90,19 +97,28 @@ class AdaptiveWeights:
         counts, failed = broken.sum(axis=0), broken.any(axis=1).mean()
         blame = failed * counts / max(counts.max(), 1)
         if self._optimising:
-            self._ever_valid |= bool(failed < 1)
-            rise = _RISE * blame if self._ever_valid else _FIRST_RISE * np.sqrt(blame)
+            self._since_valid += bool(self._since_valid or failed < 1)
+            gain = max(E("GAIN", 0.4), 1 / math.sqrt(max(1, self._since_valid / 2)))
+            rise = gain * _RISE * blame if self._since_valid else _FIRST_RISE * np.sqrt(blame)
             # A sampler that keeps finding one minimum is not frozen, and low weights only hide the optimum from it.
             costs = self._qubo.objectives(samples)
             settled = 1 - len(np.unique(costs)) / len(costs) >= _SETTLED
-            weights = self.weights * (1 + rise) * (_SETTLED_RISE if settled else 1 - _FALL * (1 - failed))
+            weights = self.weights * (1 + rise) * (_SETTLED_RISE if settled else 1 - gain * _FALL * (1 - failed))
             weights = np.clip(weights, _LOWEST * self._start, self._highest)
         else:
             ratios = np.log(self.weights / self._start, where=self._adapting, out=np.zeros(len(blame)))
             ratios = (1 - _DRIFT) * ratios + np.log1p(_GENTLE_RISE * blame)
             weights = self._start * np.exp(ratios - ratios[self._adapting].mean())
+        if E("V", 0): print(f"     failed {failed:.2f} broken {broken.sum(axis=1).min()} W {np.median(self.weights[self._adapting]):.3g} {self.weights[self._adapting].max():.3g} obj {self._qubo.objectives(samples).min()}")
         before, self.weights = self.weights, np.where(self._adapting, weights, self.weights)
         return repriced or not np.array_equal(before, self.weights)
+
+
+def _walls(qubo: Qubo) -> NDArray[np.bool_]:
+    """Which of the weights are those of domain walls' codes."""
+    scope = qubo.assembly.scope
+    codes = {scope.validities.get(v) for v, held in scope.registers.items() if held.code.name == "domain-wall"}
+    return np.array([penalty in codes for penalty in qubo.assembly.weighted], dtype=bool)
 
 
 def _large_cost(expansion: Expansion) -> float:

@@ -101,6 +101,9 @@ class Backend(Adapter, ABC):
     def prepare(self, shape: Shape) -> None:
         """Check the parameters, and do whatever serves every round."""
 
+    def begin(self, states: Reads) -> None:  # noqa: B027
+        """Take random states with valid codes, and learn that each draw may go on from the last one's reads."""
+
     @abstractmethod
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
         """Sample for about `effort` times as long as a first round. `start` is one read to begin from."""

@@ -20,10 +20,8 @@ COLD_FLIPS = 0.01
 
 def flip_costs(matrix: Matrix, read: Reads) -> NDArray[np.float64]:
     """The change in energy from flipping each bit alone."""
-    field = matrix.linear.copy()
-    for these, those in ((matrix.rows, matrix.columns), (matrix.columns, matrix.rows)):
-        field += np.bincount(these, matrix.quadratic * read[those], matrix.bits)
-    return np.where(read, -field, field)
+    slopes = matrix.slopes(read)
+    return np.where(read, -slopes, slopes)
 
 
 def descend(bqm: Any, reads: Reads) -> Reads:

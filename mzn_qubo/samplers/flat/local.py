@@ -14,6 +14,7 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, reads_of
+from mzn_qubo.samplers.flat.cooling import Cooling, E
 from mzn_qubo.samplers.flat.landscape import beta_range, descend
 from mzn_qubo.samplers.process.offload import LARGE, Offload
 
@@ -29,11 +30,14 @@ TABU_BITS = 5_000
 
 
 class Local(Backend):
-    """A large matrix goes to a twin of this backend in a child process, which draws the same reads."""
+    """A large matrix goes to a twin of this backend in a child process, which makes the call to Ocean."""
 
     kind: Any
     undeclared: tuple[str, ...] = ()
     """Parameters that the sampler takes, and leaves out of its `parameters`."""
+
+    interruptible = False
+    """Whether it asks between reads if it should stop."""
 
     def __init__(self, name: str, options: Options, monitor: Monitor) -> None:
         super().__init__(name, options, monitor)
@@ -64,23 +68,22 @@ class Local(Backend):
             )
 
     @abstractmethod
-    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+    def settings(self, matrix: Matrix, effort: float, start: Reads | None) -> dict[str, Any]:
         """Our choice of parameters. The user's replace them."""
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        if self.offloaded:
-            return self.offload.call(_draw_from_twin, matrix, effort, start)
-        return self.draw_here(matrix, effort, start)
-
-    def draw_here(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        bqm = matrix.to_bqm()
-        settings = self.settings(matrix, bqm, effort, start)
-        if start is not None:
-            settings["initial_states"] = (start, range(matrix.bits))
-        settings |= self.parameters
+        settings = {} if start is None else {"initial_states": (start, range(matrix.bits))}
+        settings |= self.settings(matrix, effort, start) | self.parameters | {"seed": self.seed()}
         settings |= {name: self.count(name, 1) for name in ("num_reads", "num_sweeps") if name in self.parameters}
+        if self.offloaded:
+            return self.offload.call(_sample_in_twin, matrix, settings)
+        return self.sample_here(matrix, settings)
+
+    def sample_here(self, matrix: Matrix, settings: dict[str, Any]) -> Reads:
+        if self.interruptible:
+            settings = {**settings, "interrupt_function": self.halted}
         try:
-            return reads_of(self.sampler.sample(bqm, seed=self.seed(), **settings), matrix.bits)
+            return reads_of(self.sampler.sample(matrix.to_bqm(), **settings), matrix.bits)
         except (TypeError, ValueError, OverflowError, RuntimeError, MemoryError) as error:
             if not self.parameters:
                 raise
@@ -100,40 +103,52 @@ def _open_twin(kind: type[Local], name: str, options: Options, deadline: float) 
     _twin.monitor.deadline = deadline  # Processes share the monotonic clock.
 
 
-def _draw_from_twin(matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-    return _twin.draw_here(matrix, effort, start)
+def _sample_in_twin(matrix: Matrix, settings: dict[str, Any]) -> Reads:
+    return _twin.sample_here(matrix, settings)
 
 
 class Neal(Local):
-    """Simulated annealing. More effort goes first to longer anneals, between temperatures set by the last reads."""
+    """Simulated annealing. More effort goes first to longer anneals, and a whole QUBO's rounds follow a `Cooling`."""
 
     kind = SimulatedAnnealingSampler
+    interruptible = True
     speed = 1.0
     """Its sweeps in the time of one of neal's."""
-    minima: Reads | None = None
+    cooling: Cooling | None = None
 
-    def draw_here(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        reads = super().draw_here(matrix, effort, start)
-        self.minima = None if self.options.sampler == "decompose" else reads[:4]  # Its next part is unrelated.
+    def begin(self, states: Reads) -> None:
+        if not any("beta" in parameter or "initial" in parameter for parameter in self.parameters):
+            self.cooling = Cooling(states, warm=False)
+
+    def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
+        if self.cooling and start is not None:
+            self.cooling = Cooling(start, warm=True)
+        reads = super().draw(matrix, effort, start)
+        if self.cooling:
+            self.cooling.advance(reads)
         return reads
 
-    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+    def settings(self, matrix: Matrix, effort: float, start: Reads | None) -> dict[str, Any]:
         # Work is counted in visits to a bit. Handing a coupler over costs about 15, and a round must be worth that.
         work = effort * self.speed * (FIRST_WORK + 15 * len(matrix.rows))
         total = max(10 * effort, work / (matrix.bits + len(matrix.rows) / 30 + 20))
-        sweeps = self.count("num_sweeps", math.ceil(max(total / MOST_READS, min(total, 200 * math.sqrt(effort)))))
-        reads = max(1, min(round(total / sweeps), 100 * MOST_READS))
-        settings: dict[str, Any] = {"num_reads": reads, "interrupt_function": self.halted}
+        sweeps = self.count("num_sweeps", math.ceil(max(total / MOST_READS, min(total, (E("SW", 200) if self.cooling else 200) * math.sqrt(effort)))))
+        reads = self.count("num_reads", max(1, min(round(total / sweeps), 100 * MOST_READS)))
+        if self.cooling:
+            return {
+                "num_reads": reads,
+                "initial_states": (self.cooling.starts(reads), range(matrix.bits)),
+                "beta_schedule_type": "custom",
+                "beta_schedule": self.cooling.schedule(matrix, sweeps),
+            }
         if self.parameters.get("beta_schedule_type") == "custom":
-            return settings
-        if self.minima is None:
-            noise = np.random.default_rng(self.seed()).integers(2, size=(1, matrix.bits), dtype=np.int8)
-            self.minima = descend(bqm, noise)
-        hot, cold = beta_range(matrix, self.minima)
+            return {"num_reads": reads}
+        noise = np.random.default_rng(self.seed()).integers(2, size=(1, matrix.bits), dtype=np.int8)
+        hot, cold = beta_range(matrix, noise if self.offloaded else descend(matrix.to_bqm(), noise))
         step = self.count("num_sweeps_per_beta", 1)
         # A start that is melted is forgotten.
         betas = (hot if start is None else (hot * cold**3) ** 0.25, cold)
-        return {**settings, "num_sweeps": -(-sweeps // step) * step, "beta_range": betas}
+        return {"num_reads": reads, "num_sweeps": -(-sweeps // step) * step, "beta_range": betas}
 
 
 class QuantumAnnealing(Neal):
@@ -145,8 +160,11 @@ class QuantumAnnealing(Neal):
     field = 0.5
     """The transverse field times beta, at the start. It falls linearly to 0."""
 
-    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
-        settings = super().settings(matrix, bqm, effort, start)
+    def begin(self, states: Reads) -> None:
+        """Each of its anneals starts afresh, as the transverse field would melt a state anyway."""
+
+    def settings(self, matrix: Matrix, effort: float, start: Reads | None) -> dict[str, Any]:
+        settings = super().settings(matrix, effort, start)
         if "num_sweeps" in settings:
             steps = self.count("num_sweeps", settings["num_sweeps"]) // self.count("num_sweeps_per_beta", 1)
             settings["Hd_field"] = np.linspace(self.field, 0, steps)
@@ -171,7 +189,7 @@ class Tabu(Local):
                 "Use --sampler neal, or --sampler decompose, which gives tabu a part at a time."
             )
 
-    def settings(self, matrix: Matrix, bqm: Any, effort: float, start: Reads | None) -> dict[str, Any]:
+    def settings(self, matrix: Matrix, effort: float, start: Reads | None) -> dict[str, Any]:
         if "timeout" in self.parameters:
             return {}
         # A step weighs every flip, and a search needs several steps for each bit.

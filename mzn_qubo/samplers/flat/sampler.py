@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import replace
+from random import Random
 
 import numpy as np
 
@@ -23,6 +24,8 @@ GRACE = 0.03
 REHEARSALS = 12
 SAFE_ROUNDS = (3, 15, 63)
 """These use safe weights. Adapted ones suit a warm sampler, and may put the minimum beside the optimum."""
+SAFE_BITS = 200
+"""A larger matrix is frozen by its safe weights, so those rounds would be wasted."""
 
 
 def effort(rounds: int) -> float:
@@ -59,7 +62,8 @@ class FlatSampler(Sampler):
             raise backend.failure
         if backend.halted():
             raise Halted
-        safe = self.rounds in SAFE_ROUNDS and qubo.program.objective is not None and not backend.remote
+        safe = self.rounds in SAFE_ROUNDS and qubo.bits <= SAFE_BITS
+        safe &= qubo.program.objective is not None and not backend.remote
         reads = backend.draw(qubo.expand() if safe else self.matrix, effort(self.rounds), self.start())
         self.rounds += 1
         self.spent = backend.spent
@@ -77,6 +81,7 @@ class FlatSampler(Sampler):
 
     def prepare(self) -> None:
         self.backend.prepare(Shape(self.qubo.bits, *self.qubo.couplings()))
+        self.backend.begin(self.lifted({}))
         self.adaptive = AdaptiveWeights(self.qubo) if self.backend.adaptive else None
         self.weigh()
         if self.adaptive and self.backend.remote and self.options.penalty == "auto":
@@ -112,10 +117,15 @@ class FlatSampler(Sampler):
     def start(self) -> Reads | None:
         """The hint as bits, once."""
         hint, self.hint = self.hint, {}
-        if not hint:
-            return None
-        program = self.qubo.program
-        values = [domain.nearest(hint.get(variable, domain.low)) for variable, domain in enumerate(program.domains)]
+        return self.lifted(hint) if hint else None
+
+    def lifted(self, hint: Mapping[Var, int]) -> Reads:
+        """One read, with the values that are hinted and random ones for the rest."""
+        program, draw = self.qubo.program, Random(self.options.seed)
+        values = [0] * len(program.domains)
+        for variable in program.free_variables():
+            domain = program.domains[variable]
+            values[variable] = domain.nearest(hint.get(variable, draw.randint(domain.low, domain.high)))
         return self.qubo.lift(program.derive(values))[np.newaxis]
 
     def polish(self, reads: Reads) -> Reads:
