@@ -17,6 +17,7 @@ from mzn_qubo.qubo.penalties import WRITERS
 from mzn_qubo.qubo.penalties.circuit import Tour
 from mzn_qubo.qubo.registers.scope import Scope
 from mzn_qubo.qubo.registers.usage import Usage
+from mzn_qubo.qubo.variant import STANDARD, Variant
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,13 +59,13 @@ def assemble(
     options: Options,
     tolerance: Tolerance,
     work_limit: float = float("inf"),
-    prefer: str | None = None,
+    variant: Variant = STANDARD,
 ) -> Assembly:
     """Raises `QuboError` past a limit, or once more than `work_limit` coefficients have been handled."""
     layout = Layout(work_limit, tolerance)
     if work_limit < float("inf"):
         layout.spend(sum(OVERHEAD + len(relation.variables) for relation in program.relations))
-    scope = Scope(Usage(program, options, layout.spend, prefer), layout)
+    scope = Scope(Usage(program, options, layout.spend, variant), layout)
     tours = {circuit: Tour.place(scope, circuit) for circuit in scope.usage.tours}
     arcs = {variable: (tour, node) for tour in tours.values() for node, variable in enumerate(tour.circuit.variables)}
     free = [variable for variable in program.free_variables() if variable not in arcs]

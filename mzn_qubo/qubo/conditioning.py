@@ -12,6 +12,7 @@ from mzn_qubo.qubo.algebra.tolerance import Tolerance
 from mzn_qubo.qubo.assembly import Assembly, assemble
 from mzn_qubo.qubo.matrix.expansion import Expansion
 from mzn_qubo.qubo.safe_weights import safe_weights
+from mzn_qubo.qubo.variant import STANDARD, Variant
 
 SAMPLING = Tolerance(coefficient=2**18, column_span=16, terms=2048, gentle=16)
 """For samplers that flip bits. A knapsack's one square takes a price, and anneals better than columns."""
@@ -27,11 +28,11 @@ _NARROWER_SPANS = (2**16, 2**10, 2**4)
 
 
 def conditioned(
-    program: Program, options: Options, sparse: bool = False, work_limit: float = inf, prefer: str | None = None
+    program: Program, options: Options, sparse: bool = False, work_limit: float = inf, variant: Variant = STANDARD
 ) -> Assembly:
     """The assembly under the aim's tolerance, or under a stricter one if its matrix would not be exact."""
     tolerance = SPARSE if sparse else COMPACT if options.encoding == "compact" else SAMPLING
-    first = assembly = assemble(program, options, tolerance, work_limit, prefer)
+    first = assembly = assemble(program, options, tolerance, work_limit, variant)
     for span in _NARROWER_SPANS:
         if _fits_a_float(assembly):
             return assembly
@@ -40,7 +41,7 @@ def conditioned(
             stricter = replace(
                 tolerance, coefficient=coefficient, knapsack_coefficient=span**2, column_span=column_span
             )
-            assembly = assemble(program, options, stricter, work_limit, prefer)
+            assembly = assemble(program, options, stricter, work_limit, variant)
     return assembly if _fits_a_float(assembly) else first
 
 

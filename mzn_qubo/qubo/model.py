@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mzn_qubo.errors import QuboError
+from mzn_qubo.qubo.variant import STANDARD, Variant
 
 if TYPE_CHECKING:
     from mzn_qubo.options import Options
@@ -32,17 +33,17 @@ class Qubo:
     Whatever needs the bits raises `QuboError` if the model is past one of the limits.
     """
 
-    def __init__(self, program: Program, options: Options, sparse: bool = False, prefer: str | None = None) -> None:
+    def __init__(self, program: Program, options: Options, sparse: bool = False, variant: Variant = STANDARD) -> None:
         self.program = program
         self.options = options
         self.sparse = sparse
-        self.prefer = prefer
+        self.variant = variant
 
     @cached_property
     def assembly(self) -> Assembly:
         from mzn_qubo.qubo.conditioning import conditioned
 
-        return conditioned(self.program, self.options, self.sparse, prefer=self.prefer)
+        return conditioned(self.program, self.options, self.sparse, variant=self.variant)
 
     @cached_property
     def expansion(self) -> Expansion:
@@ -144,7 +145,7 @@ class Qubo:
             from mzn_qubo.qubo.conditioning import conditioned
 
             try:
-                self.assembly = conditioned(self.program, self.options, self.sparse, _CHEAP_WORK, self.prefer)
+                self.assembly = conditioned(self.program, self.options, self.sparse, _CHEAP_WORK, self.variant)
             except QuboError:
                 return {}
         if self.assembly.layout.terms > _CHEAP_TERMS or self.assembly.layout.work > _CHEAP_WORK:
@@ -153,10 +154,9 @@ class Qubo:
         return {"bits": self.bits, "couplers": len(matrix.rows), "maxDegree": int(matrix.degrees().max(initial=0))}
 
 
-def encode(program: Program, options: Options, sparse: bool = False, prefer: str | None = None) -> Qubo:
+def encode(program: Program, options: Options, sparse: bool = False, variant: Variant = STANDARD) -> Qubo:
     """The QUBO of a program in normal form, which must not change afterwards. This takes no time.
 
     `sparse` spends ancillas to give each bit few couplers, which is what a chip can embed.
-    `prefer` is "one-hot" or "domain-wall", for each variable that can afford it and whose encoding is ours to choose.
     """
-    return Qubo(program, options, sparse, prefer)
+    return Qubo(program, options, sparse, variant)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from mzn_qubo.program import Program
     from mzn_qubo.samplers.flat.backend import Backend
 
-__all__ = ["Sample", "Sampler", "encode_for_sampler", "open_backend", "open_sampler"]
+__all__ = ["Sample", "Sampler", "encode_for_sampler", "open_backend", "open_sampler", "takes_a_matrix"]
 
 STRUCTURED = {"anneal": "anneal:Annealer", "exact": "exact:Walk"}
 """Each is a `Sampler`, which works on the QUBO's registers and penalties."""
@@ -43,6 +43,11 @@ def encode_for_sampler(program: Program, options: Options, monitor: Monitor) -> 
     """The QUBO in the form that suits `options.sampler`."""
     qubo = encode(program, options)
     return _load("dwave.embedding.forms:for_chip")(qubo, monitor) if options.sampler in ("chip", "qpu") else qubo
+
+
+def takes_a_matrix(name: str) -> bool:
+    """Whether the sampler of this name gets the whole QUBO as a flat matrix."""
+    return name not in (*STRUCTURED, *CONSTRAINED, "decompose")
 
 
 def open_sampler(qubo: Qubo, options: Options, monitor: Monitor) -> Sampler:

@@ -7,8 +7,9 @@ from dataclasses import replace
 from mzn_qubo.errors import QuboError
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
-from mzn_qubo.program import Program
-from mzn_qubo.samplers import encode_for_sampler, open_sampler
+from mzn_qubo.program import Program, Values
+from mzn_qubo.qubo import Qubo
+from mzn_qubo.samplers import Sample, encode_for_sampler, open_sampler
 from mzn_qubo.samplers.exact import SMALL_SPACE, Walk, space
 from mzn_qubo.search.ledger import Ledger
 
@@ -17,10 +18,19 @@ WALK_ROUNDS = 60
 
 
 class Attempt:
-    def __init__(self, program: Program, ledger: Ledger, options: Options, monitor: Monitor) -> None:
+    def __init__(
+        self,
+        program: Program,
+        ledger: Ledger,
+        options: Options,
+        monitor: Monitor,
+        qubo: Qubo | None = None,
+        start: Values | None = None,
+    ) -> None:
+        """By default, the program's standard QUBO is sampled, from the best solution so far."""
         self.program, self.ledger, self.options, self.monitor = program, ledger, options, monitor
         with monitor.phase("encode") as sizes:
-            self.qubo = encode_for_sampler(program, options, monitor)
+            self.qubo = qubo or encode_for_sampler(program, options, monitor)
             # Each attempt gets its own seed, so that trying a bound again is not trying the same again.
             self.sampler = open_sampler(
                 self.qubo, replace(options, seed=(options.seed + ledger.round) % 2**64), monitor
@@ -29,8 +39,8 @@ class Attempt:
                 figures = self.qubo.statistics()
                 monitor.statistics.update(figures)
                 sizes.update({key: figures[key] for key in ("bits", "couplers") if key in figures})
-        if ledger.values is not None:
-            self.sampler.start_from(ledger.values)
+        if (start := start or ledger.values) is not None:
+            self.sampler.start_from(start)
         if program.objective is not None:
             self.sampler.stop_at(ledger.lower)
         self.walk: Walk | None = None
@@ -38,6 +48,7 @@ class Attempt:
         self.walk_rounds = WALK_ROUNDS if self.sampler.name == "anneal" and space(program) <= SMALL_SPACE else 0
         self.exhausted = False  # Nothing that would be new is left in this program.
         self.rounds = 0
+        self.samples: list[Sample] = []  # Those of the last round.
 
     def run_round(self) -> bool:
         """Whether it brought a new solution."""
@@ -45,7 +56,8 @@ class Attempt:
         self.rounds += 1
         ledger.round += 1
         self.monitor.statistics["rounds"] = ledger.round
-        fruitful = ledger.take(self.sampler.sample(), self.program, self.sampler.name)
+        self.samples = self.sampler.sample()
+        fruitful = ledger.take(self.samples, self.program, self.sampler.name)
         self.exhausted = self.sampler.exhausted
         wants_more = not (ledger.finished or self.exhausted or (fruitful and self.program is not ledger.program))
         if self.walk_rounds and wants_more and not self.monitor.stopped():

@@ -34,6 +34,7 @@ class Ledger:
         self.rejection: Rejection | None = None  # Of a sample that the program accepts, since the last solution.
         # A sample that the program accepts and the checker does not shows that the two differ.
         self.trusted = True
+        self.form: str | None = None  # Of the QUBO that last gave a solution: see `rotation`.
         self.round = self.fruitful_round = 0
 
     @property

@@ -10,15 +10,20 @@ from mzn_qubo import presolve
 from mzn_qubo.errors import Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
-from mzn_qubo.program import AnyOf, Cumulative, Infeasible
+from mzn_qubo.program import AnyOf, Cumulative, Infeasible, Program
+from mzn_qubo.samplers import takes_a_matrix
 from mzn_qubo.search.attempt import Attempt
 from mzn_qubo.search.ledger import Ledger
+from mzn_qubo.search.rotation import E, Rotation
 
-Rounds = Generator[Attempt, None, None]
+Rounds = Generator[Attempt | Rotation, None, None]
 Strategy = Callable[[Ledger, Options, Monitor], Rounds]
 
 FIRST_ALLOWANCE = 2
 """Rounds for a probe, at first. The allowance doubles whenever a series of probes has run out."""
+
+FLAT_ALLOWANCE = int(E("FA", 4))
+"""Rounds for a probe of `tightening` that has an easier bound to fall back on."""
 
 WIDEST_DESCENT = 300
 
@@ -26,9 +31,14 @@ RELATIONS_A_ROUND = 6000
 """Setting up a probe takes as long as a round for about this many relations. A probe is worth as much again."""
 
 
+def _open(program: Program, ledger: Ledger, options: Options, monitor: Monitor) -> Attempt | Rotation:
+    choosing = takes_a_matrix(options.sampler) and options.encoding == "auto"
+    return (Rotation if choosing else Attempt)(program, ledger, options, monitor)
+
+
 def weighted(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
     """One QUBO, with the objective in it."""
-    with closing(Attempt(ledger.program, ledger, options, monitor)) as attempt:
+    with closing(_open(ledger.program, ledger, options, monitor)) as attempt:
         while True:
             attempt.run_round()
             ledger.exhausted = attempt.exhausted
@@ -46,7 +56,7 @@ def probe(ledger: Ledger, options: Options, monitor: Monitor, limit: int, rounds
         return
     except Stopped:
         return
-    with closing(Attempt(program, ledger, options, monitor)) as attempt:
+    with closing(_open(program, ledger, options, monitor)) as attempt:
         while attempt.rounds < rounds and ledger.upper > limit >= ledger.lower:
             attempt.run_round()
             if attempt.exhausted and ledger.upper > limit:
@@ -105,6 +115,26 @@ def descending(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
                 step = max(1, step // 3)
 
 
+def tightening(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
+    """For a min-max objective and a flat sampler: meet a loose bound first, and go down from each solution.
+
+    A bound cuts the variables' domains, so each QUBO is smaller than the last, and starts from its solution.
+    """
+    for quarters, rounds in ((2, FLAT_ALLOWANCE), (3, FLAT_ALLOWANCE), (4, math.inf)):
+        if ledger.open and ledger.values is None:
+            limit = ledger.lower + (ledger.highest - ledger.lower) * quarters // 4
+            yield from probe(ledger, options, monitor, limit, rounds)
+    step = math.inf
+    while ledger.open and ledger.values is not None:
+        step = max(1, min(step, (ledger.upper - ledger.lower) // 3))
+        limit, before = int(ledger.upper - step), ledger.round
+        yield from probe(ledger, options, monitor, limit, math.inf if step == 1 else FLAT_ALLOWANCE)
+        if ledger.upper > limit:
+            step //= 2
+        elif ledger.round - before <= FIRST_ALLOWANCE:
+            step += (step + 1) // 2
+
+
 STRATEGIES: dict[str, Strategy] = {"weighted": weighted, "incremental": incremental, "dichotomic": dichotomic}
 
 
@@ -117,6 +147,6 @@ def choose_strategy(ledger: Ledger, options: Options) -> Strategy:
     if options.sampler in ("exact", "decompose", "leap-cqm", "leap-stride") or not presolve.splits(program):
         return weighted
     if options.sampler != "anneal":
-        return dichotomic
+        return tightening
     # The schedule moves follow the critical path, which gives a makespan the direction that it needs.
     return weighted if any(isinstance(relation, AnyOf | Cumulative) for relation in program.relations) else descending

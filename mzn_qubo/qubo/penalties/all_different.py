@@ -9,7 +9,7 @@ import numpy as np
 
 from mzn_qubo.program import AllDifferent, Domain
 from mzn_qubo.qubo import gadgets
-from mzn_qubo.qubo.algebra.form import ONE, Form
+from mzn_qubo.qubo.algebra.form import Form
 from mzn_qubo.qubo.algebra.penalty import LINEAR, Energy, Penalty
 from mzn_qubo.qubo.algebra.terms import affine
 from mzn_qubo.qubo.penalties.registry import penalises
@@ -49,7 +49,7 @@ def all_different(scope: Scope, penalty: Penalty, relation: AllDifferent) -> Non
     permutation = _is_permutation(scope.usage, relation)
     choices = [scope.choice(variable) for variable in relation.variables]
     if permutation and not any(choice.basis.one_hot for choice in choices) and any(c.basis.signed for c in choices):
-        _by_thresholds(scope, penalty, choices)
+        _by_thresholds(penalty, choices, list(Domain.union(scope.domains[v] for v in relation.variables)))
         return
     takers: dict[int, list[Form]] = defaultdict(list)
     for variable in relation.variables:
@@ -66,19 +66,22 @@ def all_different(scope: Scope, penalty: Penalty, relation: AllDifferent) -> Non
             gadgets.within(penalty, Form.total(flags), 0, 1)
 
 
-def _by_thresholds(scope: Scope, penalty: Penalty, choices: list[Choice]) -> None:
+def _by_thresholds(penalty: Penalty, choices: list[Choice], values: list[int]) -> None:
     """A permutation of n domain walls: exactly n - k of them are above the k-th value, for each k.
 
     Two variables exchange neighbouring values in two flips, and a crowd pushes towards a gap however far away it is.
     """
     penalty.split = True
-    values = np.unique(np.concatenate([choice.values for choice in choices]))
-    scope.layout.spend(4 * len(values) * len(choices))
-    if len(values) < len(choices):  # Some values that the domains hold cannot occur.
-        penalty.add(affine(ONE))
-    for rank, value in enumerate(values[:-1], 1):
-        above = Form.total(choice.where(choice.values > value) for choice in choices)
-        gadgets.equal(penalty, above - (len(choices) - rank))
+    above: list[list[Form]] = [[] for _ in values]
+    surely_above = np.zeros(len(values), dtype=np.int64)
+    for choice in choices:
+        low, high = np.searchsorted(values, (choice.values.min(), choice.values.max())).tolist()
+        penalty.layout.spend(20 * (high - low))
+        surely_above[:low] += 1
+        for place in range(low, high):
+            above[place].append(choice.where(choice.values > values[place]))
+    for place, flags in enumerate(above[:-1]):
+        gadgets.equal(penalty, Form.total(flags) + (int(surely_above[place]) + place + 1 - len(choices)))
 
 
 def _pairwise(scope: Scope, penalty: Penalty, relation: AllDifferent) -> None:

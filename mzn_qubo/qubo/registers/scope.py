@@ -74,7 +74,7 @@ class Scope:
         """Its indicators. If its encoding has none, one-hot ancillas are channelled to its value."""
         if choice := self.native(variable):
             return choice
-        code, form = OneHot(self.domains[variable]), self.form(variable)
+        code, form = OneHot(self.usage.held[variable]), self.form(variable)
         self._check(variable, code, "a table or a like constraint, which needs a bit for each")
         validity = self._validity(variable)
         start = self._place(variable, code, "ancilla")
@@ -141,7 +141,7 @@ class Scope:
         return cells[np.ix_(*places)]
 
     def _code(self, variable: Var) -> Code:
-        domain = self.domains[variable]
+        domain = self.usage.held[variable]
         key = (DomainWall if domain.size == 2 else ENCODINGS[self.usage.encoding(variable)], domain)
         if key not in self._codes:
             self._codes[key] = key[0](domain)
@@ -182,7 +182,7 @@ class Scope:
 
     def _exclude_holes(self, variable: Var) -> None:
         """value = the low end of a selected interval + an offset no greater than its length."""
-        form, intervals, validity = self.form(variable), self.domains[variable].intervals, self._validity(variable)
+        form, intervals, validity = self.form(variable), self.usage.held[variable].intervals, self._validity(variable)
         lows = [low for low, _ in intervals]
         if len(intervals) == 2:
             gadgets.outside(validity, form - intervals[0][1], lows[1] - intervals[0][1])

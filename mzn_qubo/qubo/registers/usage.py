@@ -31,6 +31,7 @@ from mzn_qubo.qubo.image import fits, inputs
 from mzn_qubo.qubo.polynomials import Monomials, Quadratic, as_monomials, as_quadratic
 from mzn_qubo.qubo.registers.slopes import graded, is_smooth
 from mzn_qubo.qubo.registers.walls import widest_wall
+from mzn_qubo.qubo.variant import STANDARD, Variant
 
 FEW_VALUES = 64
 """Up to this, a variable that must differ from others is one-hot whatever the count of bits: it anneals better."""
@@ -59,11 +60,12 @@ class Usage:
     """Made in one pass over the constraints, and one backwards over the definitions."""
 
     def __init__(
-        self, program: Program, options: Options, spend: Callable[[int], None], prefer: str | None = None
+        self, program: Program, options: Options, spend: Callable[[int], None], variant: Variant = STANDARD
     ) -> None:
         self.program, self.options, self.domains = program, options, program.domains
         self.compact = options.encoding == "compact"  # Aim at the fewest bits, and not at the best sampling.
-        self.prefer = prefer  # An encoding to give to every variable that can afford it.
+        self.prefer = variant.prefer
+        self.held = [variant.windows.get(v, domain) for v, domain in enumerate(self.domains)]  # By their registers.
         self.sloped: set[Var] = set()  # Those that some penalty pushes up or down.
         self.permutations: list[Collection[Var]] = []  # Either all their variables get walls, or none does.
         self._multiplied: set[Var] = set()  # A product takes ancillas for each pair of bits, so these stay short.
@@ -113,7 +115,7 @@ class Usage:
 
     def _for_sampling(self, variable: Var) -> str | None:
         """A wall for an ordered value, where a step is one flip. One-hot for a label, where any change is two."""
-        size = self.domains[variable].size
+        size = self.held[variable].size
         if self.compact or size > self._widest_wall or variable in self._multiplied:
             return None
         if self.prefer and (size <= FEW_VALUES or self.prefer == "domain-wall"):
@@ -124,7 +126,7 @@ class Usage:
 
     def _for_size(self, variable: Var) -> str:
         if not self.indicated(variable):
-            domain = self.domains[variable]
+            domain = self.held[variable]
             # Shutting a binary register out of the holes takes about this many bits.
             if domain.contiguous or domain.size > len(domain.intervals) + 2 * self._log(variable):
                 return "binary"
@@ -133,7 +135,7 @@ class Usage:
 
     @cached_property
     def _widest_wall(self) -> int:
-        return widest_wall(self.program, self.needed | (self._functions.keys() - self.fitting))
+        return widest_wall(self.program, self.held, self.needed | (self._functions.keys() - self.fitting))
 
     def by_cases(self, definition: Definition) -> bool:
         """Whether to tie the function to its target value by value, which takes an ancilla for each case."""
@@ -181,11 +183,11 @@ class Usage:
         return variable not in self._functions
 
     def _log(self, variable: Var) -> int:
-        return (self.domains[variable].high - self.domains[variable].low).bit_length()
+        return (self.held[variable].high - self.held[variable].low).bit_length()
 
     def _price(self, variable: Var) -> float:
         """The further bits that indicators take: instead of a binary register, or beside one that was asked for."""
-        size = self.domains[variable].size
+        size = self.held[variable].size
         if self.asked(variable) in ("binary", "unary"):
             return size
         return max(size - 1 - self._log(variable), 0.1)

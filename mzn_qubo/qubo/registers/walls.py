@@ -6,9 +6,9 @@ of 100 values takes half a million couplers, where ten binary registers take 2,4
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
-from mzn_qubo.program import AnyOf, Definition, Element, Linear, Maximum, Minimum, Program, Relation, Sum, Var
+from mzn_qubo.program import AnyOf, Definition, Domain, Element, Linear, Maximum, Minimum, Program, Relation, Sum, Var
 
 WIDTHS = (256, 64, 16, 4)
 """The limits on a wall's values that are tried, widest first."""
@@ -19,14 +19,14 @@ COUPLERS = 1_000_000
 _CELLS_A_COUPLER = 16  # Working out this many cells of a table takes as long as handling one coupler.
 
 
-def widest_wall(program: Program, squared: Collection[Var]) -> int:
+def widest_wall(program: Program, held: Sequence[Domain], squared: Collection[Var]) -> int:
     """The most values that a variable may have and still get a wall. `squared` are those that penalties read."""
-    return next((widest for widest in WIDTHS if _couplers(program, squared, widest) <= COUPLERS), 2)
+    return next((widest for widest in WIDTHS if _couplers(program, held, squared, widest) <= COUPLERS), 2)
 
 
-def _couplers(program: Program, squared: Collection[Var], widest: int) -> int:
+def _couplers(program: Program, held: Sequence[Domain], squared: Collection[Var], widest: int) -> int:
     """An estimate, if every variable of up to `widest` values is a wall and the others are binary."""
-    bits = [d.size - 1 if d.size <= widest else (d.high - d.low).bit_length() for d in program.domains]
+    bits = [d.size - 1 if d.size <= widest else (d.high - d.low).bit_length() for d in held]
     total = 0
     for relation in program.relations:
         if isinstance(relation, Definition) and relation.target not in squared:

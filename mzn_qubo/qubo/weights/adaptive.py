@@ -98,7 +98,7 @@ class AdaptiveWeights:
         blame = failed * counts / max(counts.max(), 1)
         if self._optimising:
             self._since_valid += bool(self._since_valid or failed < 1)
-            gain = max(E("GAIN", 0.4), 1 / math.sqrt(max(1, self._since_valid / 2)))
+            gain = max(E("GAIN", 0.5), 1 / math.sqrt(max(1, self._since_valid / 2)))
             rise = gain * _RISE * blame if self._since_valid else _FIRST_RISE * np.sqrt(blame)
             # A sampler that keeps finding one minimum is not frozen, and low weights only hide the optimum from it.
             costs = self._qubo.objectives(samples)
@@ -109,7 +109,10 @@ class AdaptiveWeights:
             ratios = np.log(self.weights / self._start, where=self._adapting, out=np.zeros(len(blame)))
             ratios = (1 - _DRIFT) * ratios + np.log1p(_GENTLE_RISE * blame)
             weights = self._start * np.exp(ratios - ratios[self._adapting].mean())
-        if E("V", 0): print(f"     failed {failed:.2f} broken {broken.sum(axis=1).min()} W {np.median(self.weights[self._adapting]):.3g} {self.weights[self._adapting].max():.3g} obj {self._qubo.objectives(samples).min()}")
+        if E("V", 0):
+            print(
+                f"     failed {failed:.2f} broken {broken.sum(axis=1).min()} W {np.median(self.weights[self._adapting]):.3g} {self.weights[self._adapting].max():.3g} obj {self._qubo.objectives(samples).min()}"
+            )
         before, self.weights = self.weights, np.where(self._adapting, weights, self.weights)
         return repriced or not np.array_equal(before, self.weights)
 

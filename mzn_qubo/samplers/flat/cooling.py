@@ -31,7 +31,7 @@ class Cooling:
 
     def __init__(self, states: Reads, warm: bool) -> None:
         self.states, self.warm = states, warm
-        self.melts, self.freezes = E("U0", 1.0), math.inf  # Between these depths, sweeps are worth their time.
+        self.melts, self.freezes = E("U0", 1.3), math.inf  # Between these depths, sweeps are worth their time.
         self.depth = self.reached = self.melts
         self.rounds_left = self.rounds = 1
         self.furthest = 0.0
@@ -51,7 +51,7 @@ class Cooling:
         betas: NDArray[np.float64] = hot * np.exp(np.concatenate(depths))
         betas[-1 - quench // 10 :] *= 10
         if E("V", 0):
-            print(f"T {1/hot:.3g} {1/cold:.3g} pos {self.depth:.2f}-{self.reached:.2f} sweeps {sweeps}", end=" ")
+            print(f"T {1 / hot:.3g} {1 / cold:.3g} pos {self.depth:.2f}-{self.reached:.2f} sweeps {sweeps}", end=" ")
         return betas
 
     def advance(self, reads: Reads) -> None:
@@ -67,6 +67,6 @@ class Cooling:
             self.freezes, self.rounds_left = self.depth, 0
         self.depth = self.reached
         if not self.rounds_left:
-            self.rounds_left = self.rounds = min(self.rounds + 1, int(E("GROW", 9)))
+            self.rounds_left = self.rounds = min(self.rounds + 1, int(E("GROW", 4)))
             self.freezes = max(self.freezes, self.melts + _STEP) + _STEP / 3
             self.depth = self.melts

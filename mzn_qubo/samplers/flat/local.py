@@ -132,7 +132,10 @@ class Neal(Local):
         # Work is counted in visits to a bit. Handing a coupler over costs about 15, and a round must be worth that.
         work = effort * self.speed * (FIRST_WORK + 15 * len(matrix.rows))
         total = max(10 * effort, work / (matrix.bits + len(matrix.rows) / 30 + 20))
-        sweeps = self.count("num_sweeps", math.ceil(max(total / MOST_READS, min(total, (E("SW", 200) if self.cooling else 200) * math.sqrt(effort)))))
+        sweeps = self.count(
+            "num_sweeps",
+            math.ceil(max(total / MOST_READS, min(total, (E("SW", 400) if self.cooling else 200) * math.sqrt(effort)))),
+        )
         reads = self.count("num_reads", max(1, min(round(total / sweeps), 100 * MOST_READS)))
         if self.cooling:
             return {

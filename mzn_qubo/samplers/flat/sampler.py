@@ -124,7 +124,7 @@ class FlatSampler(Sampler):
         program, draw = self.qubo.program, Random(self.options.seed)
         values = [0] * len(program.domains)
         for variable in program.free_variables():
-            domain = program.domains[variable]
+            domain = self.qubo.variant.windows.get(variable, program.domains[variable])
             values[variable] = domain.nearest(hint.get(variable, draw.randint(domain.low, domain.high)))
         return self.qubo.lift(program.derive(values))[np.newaxis]
 
