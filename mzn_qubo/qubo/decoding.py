@@ -64,12 +64,22 @@ class TourMap:
         return {self.variables[node]: after + self.first for node, after in zip(order, [*order[1:], 0], strict=True)}
 
 
+def _spread(group: list[RegisterMap], values: dict[Var, int]) -> None:
+    """Make a permutation of values that crowd, in the same order: 1, 1, 4, 4 become 1, 2, 3, 4."""
+    wanted = Domain.union(register.domain for register in group)
+    if wanted.size == len(group):
+        ranked = list(zip(sorted(group, key=lambda register: values[register.variable]), wanted, strict=True))
+        if all(value in register.domain for register, value in ranked):
+            values.update((register.variable, value) for register, value in ranked)
+
+
 @dataclass(frozen=True)
 class Decoder:
     """Invalid codes are repaired, so that a nearly valid sample is not wasted.
 
     A sum of steps goes to the nearest value of the domain. A one-hot register takes one of the values
     whose bits are set, or any if none is, and prefers one that its rivals in an all-different leave free.
+    Domain walls that should be a permutation take their ranks.
     """
 
     bits: int
@@ -84,6 +94,12 @@ class Decoder:
             for variable in group:
                 groups[variable].append(group)
         return groups
+
+    @cached_property
+    def _walls(self) -> list[list[RegisterMap]]:
+        """The all-different groups that consist of domain walls."""
+        walls = {r.variable: r for r in self.registers if r.encoding == "domain-wall" and len(r.steps) > 1}
+        return [[walls[v] for v in group] for group in self.rivals if all(v in walls for v in group)]
 
     def _listed(self, sample: ArrayLike) -> list[int]:
         array = np.asarray(sample)
@@ -111,6 +127,8 @@ class Decoder:
         for register, steps in sorted(doubtful, key=lambda item: len(item[1])):
             taken = {values.get(rival) for group in self._groups.get(register.variable, ()) for rival in group}
             values[register.variable] = min((register.offset + step for step in steps), key=taken.__contains__)
+        for group in self._walls:
+            _spread(group, values)
         for tour in self.tours:
             values.update(tour.read(bits))
         return values

@@ -59,6 +59,8 @@ class Ledger:
         """Whether any of a round's samples was a new solution."""
         fruitful = False
         for sample in samples:
+            if sample.violation and program is not self.program and (unbounded := self.without_bound(sample, program)):
+                fruitful |= self.take_valid(unbounded, self.program, source)
             if sample.violation:
                 if self.best is None and (self.nearest is None or sample.violation < self.nearest[0].violation):
                     self.nearest = (sample, program)
@@ -67,6 +69,16 @@ class Ledger:
         if fruitful:
             self.fruitful_round = self.round
         return fruitful
+
+    def without_bound(self, sample: Sample, program: Program) -> Sample | None:
+        """A sample of a bounded program may break nothing but the bound. Then it is a solution, if not one as good."""
+        try:
+            restored = program.restore(sample.values)
+        except (ValueError, IndexError, ZeroDivisionError):  # A substitution is total only where the relations hold.
+            return None
+        values = self.program.derive([domain.nearest(restored[v]) for v, domain in enumerate(self.program.domains)])
+        objective = self.program.objective.value(values) if self.program.objective else 0
+        return None if objective >= self.upper or self.program.broken(values) else Sample(values, 0, objective)
 
     def take_valid(self, sample: Sample, program: Program, source: str) -> bool:
         ranked = self.optimising and not self.completing

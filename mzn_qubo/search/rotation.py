@@ -16,19 +16,19 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Program, Values
 from mzn_qubo.qubo import Qubo, encode
 from mzn_qubo.qubo.variant import Variant
-from mzn_qubo.samplers.base import Sampler
+from mzn_qubo.samplers.base import Sample, Sampler
 from mzn_qubo.search.attempt import Attempt
 from mzn_qubo.search.ledger import Ledger
-from mzn_qubo.search.windows import E, Windows
+from mzn_qubo.search.windows import Windows
 
 LOCAL_SAMPLERS = ("neal", "tabu", "sqa")
 """A new QUBO costs these little. For a chip it would take a new embedding, so there only `compact` is tried."""
 
-HEAD_START = 12
-"""The effort that the leading form gets alone, in units of a small QUBO's first round. It also gets LEAD times
-as much as each other form from then on."""
-LEAD = 3
-WINDOW_ROUNDS = int(E("WR", 2))
+HEAD_START = 6
+"""Rounds that the leading form gets alone, at the start and after each of its solutions."""
+LEAD = 4
+"""From then on it gets this many times as much work as each other form."""
+WINDOW_ROUNDS = 2
 """Rounds on one set of windows, if none of them brings a solution."""
 TERMS_A_ROUND = 40_000
 """A matrix of this many terms doubles the time of a round, and building it takes as long again."""
@@ -51,15 +51,19 @@ class Rotation:
             forms = [] if self.windows.needed else ["auto", "one-hot", "domain-wall", "compact"]
             forms = ["windows"] * bool(self.windows.wide) + forms
         self.leader = ledger.form if ledger.form in forms else forms[0]
-        self.spent = dict.fromkeys(forms, float(HEAD_START / LEAD)) | {self.leader: 0.0}
+        self.spent = dict.fromkeys(forms, 0.0)  # The work of each, counted from the last solution.
+        self.fruitful_round = 0
         self.attempts: dict[str, Attempt] = {}
         self.sizes: set[tuple[int, int]] = set()  # The bits and terms of each form that has been built.
         self.centre: tuple[float, Values | None] = (math.inf, None)  # The nearest miss, and how far off it is.
         self.rounds, self.exhausted = 0, False
         self.sampler: Sampler
+        self.samples: list[Sample] = []
 
     def run_round(self) -> bool:
         form = min(self.spent, key=lambda form: self.spent[form] / (LEAD if form == self.leader else 1))
+        if self.rounds - self.fruitful_round < HEAD_START and self.leader in self.spent:
+            form = self.leader
         try:
             attempt = self.attempts.get(form) or self.open(form)
             fruitful = attempt is not None and attempt.run_round()
@@ -72,12 +76,13 @@ class Rotation:
             del self.spent[form]
             return self.run_round()
         self.rounds += 1
-        self.sampler, self.exhausted = attempt.sampler, attempt.exhausted
+        self.sampler, self.samples, self.exhausted = attempt.sampler, attempt.samples, attempt.exhausted
         terms = attempt.qubo.assembly.layout.terms
-        self.spent[form] += (1 + attempt.rounds / 3) ** 1.5 * (1 + terms / TERMS_A_ROUND)
+        if self.rounds - self.fruitful_round > HEAD_START:
+            self.spent[form] += (1 + attempt.rounds / 3) ** 1.5 * (1 + terms / TERMS_A_ROUND)
         if fruitful:
             self.leader = self.ledger.form = form
-            self.spent[form] = min(self.spent[form], LEAD * min(self.spent.values()) - HEAD_START)
+            self.spent, self.fruitful_round = dict.fromkeys(self.spent, 0.0), self.rounds
         if form == "windows":
             self.recentre(attempt, fruitful)
         return fruitful
@@ -115,7 +120,7 @@ class Rotation:
     def recentre(self, attempt: Attempt, fruitful: bool) -> None:
         """Move the windows to a new solution or, while there is none, to the sample that is nearest to one."""
         self.sizes.add(_size(attempt.qubo))
-        if self.ledger.values is not None and (fruitful or not E("WALK", 1) or self.program.objective):
+        if self.ledger.values is not None and (fruitful or self.program.objective):
             self.centre = (math.inf, None)
         else:
             for sample in attempt.samples:

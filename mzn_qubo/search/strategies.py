@@ -14,7 +14,7 @@ from mzn_qubo.program import AnyOf, Cumulative, Infeasible, Program
 from mzn_qubo.samplers import takes_a_matrix
 from mzn_qubo.search.attempt import Attempt
 from mzn_qubo.search.ledger import Ledger
-from mzn_qubo.search.rotation import E, Rotation
+from mzn_qubo.search.rotation import Rotation
 
 Rounds = Generator[Attempt | Rotation, None, None]
 Strategy = Callable[[Ledger, Options, Monitor], Rounds]
@@ -22,8 +22,11 @@ Strategy = Callable[[Ledger, Options, Monitor], Rounds]
 FIRST_ALLOWANCE = 2
 """Rounds for a probe, at first. The allowance doubles whenever a series of probes has run out."""
 
-FLAT_ALLOWANCE = int(E("FA", 4))
+FLAT_ALLOWANCE = 4
 """Rounds for a probe of `tightening` that has an easier bound to fall back on."""
+
+HOPELESS = 12
+"""A first round that breaks more relations than this ends such a probe. A second may break half as many."""
 
 WIDEST_DESCENT = 300
 
@@ -123,16 +126,26 @@ def tightening(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
     for quarters, rounds in ((2, FLAT_ALLOWANCE), (3, FLAT_ALLOWANCE), (4, math.inf)):
         if ledger.open and ledger.values is None:
             limit = ledger.lower + (ledger.highest - ledger.lower) * quarters // 4
-            yield from probe(ledger, options, monitor, limit, rounds)
+            yield from _hopeful(ledger, options, monitor, limit, rounds)
     step = math.inf
     while ledger.open and ledger.values is not None:
-        step = max(1, min(step, (ledger.upper - ledger.lower) // 3))
+        step = max(1, min(step, (ledger.upper - ledger.lower) // 2))
         limit, before = int(ledger.upper - step), ledger.round
-        yield from probe(ledger, options, monitor, limit, math.inf if step == 1 else FLAT_ALLOWANCE)
+        yield from _hopeful(ledger, options, monitor, limit, math.inf if step == 1 else FLAT_ALLOWANCE)
         if ledger.upper > limit:
-            step //= 2
+            step = (ledger.upper - limit) // 2
         elif ledger.round - before <= FIRST_ALLOWANCE:
             step += (step + 1) // 2
+
+
+def _hopeful(ledger: Ledger, options: Options, monitor: Monitor, limit: int, rounds: float) -> Rounds:
+    """A probe that gives up early if its samples are far from valid, unless it is to go on for ever."""
+    with closing(probe(ledger, options, monitor, limit, rounds)) as attempts:
+        for attempt in attempts:
+            yield attempt
+            broken = min((sample.violation for sample in attempt.samples), default=0)
+            if rounds < math.inf and broken * attempt.rounds > HOPELESS and ledger.fruitful_round < ledger.round:
+                return
 
 
 STRATEGIES: dict[str, Strategy] = {"weighted": weighted, "incremental": incremental, "dichotomic": dichotomic}

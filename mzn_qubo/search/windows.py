@@ -8,16 +8,14 @@ The next window is centred on the best values so far, with another stride, so ev
 from __future__ import annotations
 
 import math
-import os
 from random import Random
 
 from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Program, Values, Var
 from mzn_qubo.qubo.registers.usage import FEW_VALUES, Usage
 
-E = lambda k, d: float(os.environ.get(k, d))
-MOST_VALUES = int(E("K", 25))
-BITS = int(E("BITS", 6000))
+MOST_VALUES = 25
+BITS = 6000
 """With very many wide variables, windows are shorter, so that together they take about this many bits."""
 LEAST_VALUES = 9
 

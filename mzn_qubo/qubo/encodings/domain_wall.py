@@ -52,5 +52,6 @@ class DomainWall(Indicating):
     def indicator(self, start: int, places: Sequence[int]) -> Form:
         chosen = set(places)
         rises = {start + place - 1: 1 for place in places if place > 0 and place - 1 not in chosen}
-        falls = {start + place: -1 for place in places if place < self.width and place + 1 not in chosen}
+        width = self.width
+        falls = {start + place: -1 for place in places if place < width and place + 1 not in chosen}
         return Form(rises | falls, int(0 in chosen), (0, 1))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 
@@ -72,16 +72,17 @@ def _by_thresholds(penalty: Penalty, choices: list[Choice], values: list[int]) -
     Two variables exchange neighbouring values in two flips, and a crowd pushes towards a gap however far away it is.
     """
     penalty.split = True
-    above: list[list[Form]] = [[] for _ in values]
-    surely_above = np.zeros(len(values), dtype=np.int64)
+    steps: list[dict[int, int]] = [defaultdict(int) for _ in values]  # The count above each value, bit by bit.
+    constants = np.arange(1, len(values) + 1) - len(choices)
     for choice in choices:
-        low, high = np.searchsorted(values, (choice.values.min(), choice.values.max())).tolist()
-        penalty.layout.spend(20 * (high - low))
-        surely_above[:low] += 1
-        for place in range(low, high):
-            above[place].append(choice.where(choice.values > values[place]))
-    for place, flags in enumerate(above[:-1]):
-        gadgets.equal(penalty, Form.total(flags) + (int(surely_above[place]) + place + 1 - len(choices)))
+        ranks = np.searchsorted(values, choice.values).tolist()
+        penalty.layout.spend(4 * len(ranks))
+        constants[: ranks[0]] += 1
+        for bit, (before, after) in enumerate(pairwise(ranks), choice.basis.start):
+            for place in range(min(before, after), max(before, after)):
+                steps[place][bit] += 1 if after > before else -1
+    for step, constant in zip(steps[:-1], constants.tolist(), strict=False):
+        gadgets.equal(penalty, Form({bit: size for bit, size in step.items() if size}, constant))
 
 
 def _pairwise(scope: Scope, penalty: Penalty, relation: AllDifferent) -> None:

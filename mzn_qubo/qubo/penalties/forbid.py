@@ -22,38 +22,43 @@ from mzn_qubo.qubo.registers.usage import Usage, uses
 def forbid_uses(usage: Usage, relation: Forbid) -> None:
     smooth = usage.is_smooth(relation.table, forbids=True)
     usage.want(relation.variables, ordered=smooth)
-    usage.sloped.update(relation.variables if smooth else ())
     (usage.wanted_alone if len(relation.variables) == 1 else usage.needed).update(relation.variables)
 
 
 @penalises(Forbid)
 def forbid(scope: Scope, penalty: Penalty, relation: Forbid) -> None:
-    """The sum of violation * indicator * indicator, or its reward form: see `cells`.
-
-    Under domain walls a forbidden cell costs its distance from an allowed one, so that each step out of it pays.
-    """
+    """The sum of violation * indicator * indicator, or its reward form: see `cells`."""
     choices = [scope.choice(variable) for variable in relation.variables]
     table = relation.table
-    walls = not any(choice.basis.one_hot for choice in choices)
-    penalty.split = sloping = walls and scope.usage.is_smooth(table, forbids=True)
-
-    def violations() -> NDArray[np.int64]:
-        return scope.pulled(graded(table.cells) if sloping else table.cells, relation.variables)
-
-    tabulated(scope, penalty, table, choices, violations)
+    smooth = scope.usage.is_smooth(table, forbids=True)
+    tabulated(scope, penalty, table, choices, lambda: scope.pulled(table.cells, relation.variables), smooth)
 
 
 def tabulated(
-    scope: Scope, penalty: Penalty, key: Hashable, choices: Sequence[Choice], table: Callable[[], NDArray[np.int64]]
+    scope: Scope,
+    penalty: Penalty,
+    key: Hashable,
+    choices: Sequence[Choice],
+    violations: Callable[[], NDArray[np.int64]],
+    sloping: bool,
 ) -> None:
-    """Penalise a table over the states of one or two choices. Equal keys and choices mean equal tables."""
-    penalty.energy = LINEAR
+    """Penalise a table over the states of one or two choices. Equal keys and choices mean equal tables.
+
+    If `sloping`, a forbidden cell costs its number of steps from an allowed one, so that a near miss costs little.
+    """
     first, second = choices[0].basis, choices[-1].basis
+    penalty.energy, penalty.split = LINEAR, penalty.split or sloping
+
+    def table() -> NDArray[np.int64]:
+        plain = violations() if len(choices) == 1 or first is not second else violations().diagonal()
+        return graded(plain) if sloping else plain
+
     if first is second:
-        terms, guards = cells.unary(first, (table() if len(choices) == 1 else table().diagonal()).tolist())
+        terms, guards = cells.unary(first, table().tolist())
     else:
         grid = scope.grid(key, choices[0], choices[1], table)
         terms, guards = grid.between(first, second)
+        penalty.gradual = sloping and not (first.one_hot or second.one_hot)
         if first.size == second.size == 2 and not (first.one_hot or second.one_hot):
             _note_clause(penalty, first.start, second.start, grid)
     penalty.add(*terms)

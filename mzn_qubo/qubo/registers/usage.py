@@ -66,7 +66,7 @@ class Usage:
         self.compact = options.encoding == "compact"  # Aim at the fewest bits, and not at the best sampling.
         self.prefer = variant.prefer
         self.held = [variant.windows.get(v, domain) for v, domain in enumerate(self.domains)]  # By their registers.
-        self.sloped: set[Var] = set()  # Those that some penalty pushes up or down.
+        self.sloped: set[Var] = set()  # Those that are summed, or compared with another.
         self.permutations: list[Collection[Var]] = []  # Either all their variables get walls, or none does.
         self._multiplied: set[Var] = set()  # A product takes ancillas for each pair of bits, so these stay short.
         self._smooth: dict[tuple[Table, bool], bool] = {}
@@ -118,7 +118,7 @@ class Usage:
         size = self.held[variable].size
         if self.compact or size > self._widest_wall or variable in self._multiplied:
             return None
-        if self.prefer and (size <= FEW_VALUES or self.prefer == "domain-wall"):
+        if self.prefer and (size <= FEW_VALUES or self.indicated(variable) or self.prefer == "domain-wall"):
             return self.prefer
         if variable not in self._unordered:
             return "domain-wall"
@@ -273,7 +273,6 @@ class Usage:
                 return False
             smooth = isinstance(function, Lookup) and self.is_smooth(function.table)
             self.want(variables, ordered=smooth)
-            self.sloped.update(variables if smooth and len(variables) > 1 else ())
         alone = len(variables) == 1 and not isinstance(function, Product)
         (self.wanted_alone if alone else self.needed).update(variables)
         self.costs.append((self.linear_costs.pop(definition.target), function))

@@ -12,7 +12,6 @@ their start, or the noise of small batches would spread them apart.
 from __future__ import annotations
 
 import math
-import os
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -29,7 +28,6 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 
-E = lambda k, d: float(os.environ.get(k, d))
 _START = 0.25  # Of a large cost, for one step away from a penalty's minimum.
 _RISE = 0.5  # For the most often broken penalty, in a round with no valid sample.
 _FALL = 0.3  # For all of them, in a round with only valid samples.
@@ -38,6 +36,8 @@ _NEAR = 8  # An inequality whose safe weight is within this factor of the start 
 _STIFF = 4  # Past this stiffness an inequality is held by a price, and starts lower by the same factor.
 _SETTLED = 0.7  # The share of samples that repeat another's cost, from which the sampler has room to spare.
 _SETTLED_RISE = 1.5
+_LEAST_GAIN = 0.5  # Rises and falls shrink to this share, so that the weights settle.
+_FIRM_WALL = 4
 _GENTLE_RISE = 0.3
 _DRIFT = 0.15
 _LOWEST = 1 / 64  # Of the start. A wider range wastes a sampler's temperatures, and hardware's precision.
@@ -60,11 +60,11 @@ class AdaptiveWeights:
         self._excesses = Monomials([[affine(excess)] for penalty in weighted if (excess := penalty.excess) is not None])
         self._highest = 2 * self.weights  # A safe weight is enough for the ground state, but only just.
         cost = _START * _large_cost(qubo.expansion) if self._optimising else 1
-        stiffness = _stiffness(qubo.expansion)
+        stiffness = np.where([penalty.gradual for penalty in weighted], 1, _stiffness(qubo.expansion))
         self._start = np.minimum(cost / stiffness, self.weights)
         # A wall moves without breaking its code, so a firm code costs it nothing.
         walls = _walls(qubo)
-        self._start[walls] *= E("WALL", 4)
+        self._start[walls] *= _FIRM_WALL
         self._highest = np.maximum(self._highest, self._start)
         if self._optimising:
             near = np.array([penalty.monotone for penalty in weighted]) & (self.weights <= _NEAR * self._start)
@@ -98,7 +98,7 @@ class AdaptiveWeights:
         blame = failed * counts / max(counts.max(), 1)
         if self._optimising:
             self._since_valid += bool(self._since_valid or failed < 1)
-            gain = max(E("GAIN", 0.5), 1 / math.sqrt(max(1, self._since_valid / 2)))
+            gain = max(_LEAST_GAIN, 1 / math.sqrt(max(1, self._since_valid / 2)))
             rise = gain * _RISE * blame if self._since_valid else _FIRST_RISE * np.sqrt(blame)
             # A sampler that keeps finding one minimum is not frozen, and low weights only hide the optimum from it.
             costs = self._qubo.objectives(samples)
@@ -109,10 +109,6 @@ class AdaptiveWeights:
             ratios = np.log(self.weights / self._start, where=self._adapting, out=np.zeros(len(blame)))
             ratios = (1 - _DRIFT) * ratios + np.log1p(_GENTLE_RISE * blame)
             weights = self._start * np.exp(ratios - ratios[self._adapting].mean())
-        if E("V", 0):
-            print(
-                f"     failed {failed:.2f} broken {broken.sum(axis=1).min()} W {np.median(self.weights[self._adapting]):.3g} {self.weights[self._adapting].max():.3g} obj {self._qubo.objectives(samples).min()}"
-            )
         before, self.weights = self.weights, np.where(self._adapting, weights, self.weights)
         return repriced or not np.array_equal(before, self.weights)
 

@@ -101,7 +101,7 @@ class Backend(Adapter, ABC):
     def prepare(self, shape: Shape) -> None:
         """Check the parameters, and do whatever serves every round."""
 
-    def begin(self, states: Reads) -> None:  # noqa: B027
+    def begin(self, states: Reads) -> None:
         """Take random states with valid codes, and learn that each draw may go on from the last one's reads."""
 
     @abstractmethod

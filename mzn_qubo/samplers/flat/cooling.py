@@ -7,7 +7,6 @@ local minima and worth decoding. When the states have frozen, the next anneal be
 from __future__ import annotations
 
 import math
-import os
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,14 +15,20 @@ from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.flat.backend import Reads
 from mzn_qubo.samplers.flat.landscape import beta_range
 
-E = lambda k, d: float(os.environ.get(k, d))
 _QUENCH = 0.25
 """The share of a round's sweeps that go into its quench."""
-_MELTED = E("MELTED", 0.8)
+_MELTED = 0.8
 """A state has melted if it ends this far from where it began, as a share of the furthest that a round has moved."""
-_FROZEN = E("FROZEN", 0.05)
+_FROZEN = 0.05
+"""It has frozen if it moves less than this."""
+_FIRST_DEPTH = 1.3
+"""Where the first anneal begins. Later ones begin deeper while their first rounds melt the states."""
 _STEP = 0.3
-"""How far the depth at which anneals begin moves at a time."""
+"""How far that depth moves at a time."""
+_WARM = 0.7
+"""How much deeper an anneal begins from a state that is worth keeping."""
+_LONGEST = 4
+"""The most rounds in one anneal. The rounds themselves go on growing."""
 
 
 class Cooling:
@@ -31,7 +36,7 @@ class Cooling:
 
     def __init__(self, states: Reads, warm: bool) -> None:
         self.states, self.warm = states, warm
-        self.melts, self.freezes = E("U0", 1.3), math.inf  # Between these depths, sweeps are worth their time.
+        self.melts, self.freezes = _FIRST_DEPTH, math.inf  # Between these depths, sweeps are worth their time.
         self.depth = self.reached = self.melts
         self.rounds_left = self.rounds = 1
         self.furthest = 0.0
@@ -42,23 +47,19 @@ class Cooling:
     def schedule(self, matrix: Matrix, sweeps: int) -> NDArray[np.float64]:
         """An inverse temperature for each sweep of the next round."""
         hot, cold = beta_range(matrix, self.states[:4])
-        deepest = max(math.log(E("COLD", 1.3) * cold / hot), self.depth + _STEP)
+        deepest = max(math.log(cold / hot), self.depth) + _STEP
         if self.warm:
-            self.depth, self.warm = (self.melts + deepest) / 2, False
+            self.depth, self.warm = min(self.melts + _WARM, deepest - _STEP), False
         self.reached = self.depth + max(0.0, min(self.freezes, deepest) - self.depth) / self.rounds_left
         quench = max(1, round(_QUENCH * sweeps))
         depths = np.linspace(self.depth, self.reached, sweeps - quench), np.linspace(self.reached, deepest, quench)
         betas: NDArray[np.float64] = hot * np.exp(np.concatenate(depths))
-        betas[-1 - quench // 10 :] *= 10
-        if E("V", 0):
-            print(f"T {1 / hot:.3g} {1 / cold:.3g} pos {self.depth:.2f}-{self.reached:.2f} sweeps {sweeps}", end=" ")
+        betas[-1 - quench // 10 :] *= 10  # Cold enough that nothing goes uphill.
         return betas
 
     def advance(self, reads: Reads) -> None:
         """Go on from the reads that the last schedule gave."""
         moved = float((reads != self.starts(len(reads))).mean())
-        if E("V", 0):
-            print(f"reads {len(reads)} moved {moved / max(self.furthest, 1e-9):.2f}")
         self.states, self.furthest = reads, max(0.97 * self.furthest, moved)
         if self.rounds_left == self.rounds:
             self.melts = max(-1.0, self.melts + (_STEP if moved > _MELTED * self.furthest else -_STEP))
@@ -67,6 +68,6 @@ class Cooling:
             self.freezes, self.rounds_left = self.depth, 0
         self.depth = self.reached
         if not self.rounds_left:
-            self.rounds_left = self.rounds = min(self.rounds + 1, int(E("GROW", 4)))
+            self.rounds_left = self.rounds = min(self.rounds + 1, _LONGEST)
             self.freezes = max(self.freezes, self.melts + _STEP) + _STEP / 3
             self.depth = self.melts

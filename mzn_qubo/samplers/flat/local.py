@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import abstractmethod
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from dwave.samplers import PathIntegralAnnealingSampler, SimulatedAnnealingSampler, TabuSampler
@@ -14,7 +14,7 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, reads_of
-from mzn_qubo.samplers.flat.cooling import Cooling, E
+from mzn_qubo.samplers.flat.cooling import Cooling
 from mzn_qubo.samplers.flat.landscape import beta_range, descend
 from mzn_qubo.samplers.process.offload import LARGE, Offload
 
@@ -27,6 +27,15 @@ MOST_TEMPERATURES = 10**8
 """In one read. Ocean holds the whole schedule in memory."""
 TABU_BITS = 5_000
 """Tabu keeps five dense float64 copies of the matrix: 1 GB at this size."""
+
+
+class _Pace(NamedTuple):
+    handover: int  # Visits that a round must make for each coupler, to be worth the time of handing it to Ocean.
+    visits_a_flip: int  # A flip updates each of its bit's couplers, so a hot sweep takes longer.
+    sweeps: int  # In a read of a first round, if there is work enough.
+
+
+_AFRESH, _SMALL, _LARGE = _Pace(15, 30, 200), _Pace(30, 150, 400), _Pace(30, 150, 2000)
 
 
 class Local(Backend):
@@ -129,14 +138,7 @@ class Neal(Local):
         return reads
 
     def settings(self, matrix: Matrix, effort: float, start: Reads | None) -> dict[str, Any]:
-        # Work is counted in visits to a bit. Handing a coupler over costs about 15, and a round must be worth that.
-        work = effort * self.speed * (FIRST_WORK + 15 * len(matrix.rows))
-        total = max(10 * effort, work / (matrix.bits + len(matrix.rows) / 30 + 20))
-        sweeps = self.count(
-            "num_sweeps",
-            math.ceil(max(total / MOST_READS, min(total, (E("SW", 400) if self.cooling else 200) * math.sqrt(effort)))),
-        )
-        reads = self.count("num_reads", max(1, min(round(total / sweeps), 100 * MOST_READS)))
+        reads, sweeps = self.sizes(matrix, effort)
         if self.cooling:
             return {
                 "num_reads": reads,
@@ -152,6 +154,15 @@ class Neal(Local):
         # A start that is melted is forgotten.
         betas = (hot if start is None else (hot * cold**3) ** 0.25, cold)
         return {"num_reads": reads, "num_sweeps": -(-sweeps // step) * step, "beta_range": betas}
+
+    def sizes(self, matrix: Matrix, effort: float) -> tuple[int, int]:
+        """The reads of a round, and the sweeps of each. Work is counted in visits to a bit."""
+        pace = _AFRESH if self.cooling is None else _SMALL if matrix.bits < 1000 else _LARGE
+        work = effort * self.speed * (FIRST_WORK + pace.handover * len(matrix.rows))
+        total = max(10 * effort, work / (matrix.bits + len(matrix.rows) / pace.visits_a_flip + 20))
+        longest = max(total / MOST_READS, min(total, pace.sweeps * math.sqrt(effort)))
+        sweeps = self.count("num_sweeps", math.ceil(longest))
+        return self.count("num_reads", max(1, min(round(total / sweeps), 100 * MOST_READS))), sweeps
 
 
 class QuantumAnnealing(Neal):
