@@ -14,8 +14,11 @@ from mzn_qubo.qubo.matrix.expansion import Expansion
 from mzn_qubo.qubo.safe_weights import safe_weights
 from mzn_qubo.qubo.variant import STANDARD, Variant
 
-SAMPLING = Tolerance(coefficient=2**18, column_span=16, terms=2048, gentle=16)
+SAMPLING = Tolerance(coefficient=2**18, column_span=16, terms=2048)
 """For samplers that flip bits. A knapsack's one square takes a price, and anneals better than columns."""
+
+GENTLE = 16
+"""Under `--encoding auto`, a sum may spend this many ancillas on lower barriers."""
 
 COMPACT = Tolerance(column_span=2**16, terms=4096)
 """Carries and partial sums are bits, so they are spent only on what could not be expanded otherwise."""
@@ -32,6 +35,8 @@ def conditioned(
 ) -> Assembly:
     """The assembly under the aim's tolerance, or under a stricter one if its matrix would not be exact."""
     tolerance = SPARSE if sparse else COMPACT if options.encoding == "compact" else SAMPLING
+    if tolerance is SAMPLING and options.encoding == "auto":
+        tolerance = replace(tolerance, gentle=GENTLE)
     first = assembly = assemble(program, options, tolerance, work_limit, variant)
     for span in _NARROWER_SPANS:
         if _fits_a_float(assembly):

@@ -16,7 +16,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Program, Values
 from mzn_qubo.qubo import Qubo, encode
 from mzn_qubo.qubo.variant import Variant
-from mzn_qubo.samplers.base import Sample, Sampler
+from mzn_qubo.samplers import Sample, Sampler, encode_for_sampler
 from mzn_qubo.search.attempt import Attempt
 from mzn_qubo.search.ledger import Ledger
 from mzn_qubo.search.windows import Windows
@@ -107,7 +107,7 @@ class Rotation:
 
     def whole(self, form: str) -> Qubo:
         if form in ("auto", "compact"):
-            return encode(self.program, replace(self.options, encoding=form))
+            return encode_for_sampler(self.program, replace(self.options, encoding=form), self.monitor)
         return encode(self.program, self.options, variant=Variant(prefer=form))
 
     def is_new(self, qubo: Qubo) -> bool:

@@ -30,7 +30,7 @@ def test_encoding_imports_and_builds_nothing():
         "print([name for name in sys.modules if name.startswith(('mzn_qubo.qubo.', 'dimod'))])"
     )
     imported = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert imported.strip() == "['mzn_qubo.qubo.model']"
+    assert imported.strip() == "['mzn_qubo.qubo.variant', 'mzn_qubo.qubo.model']"
 
 
 @pytest.mark.parametrize("program", [*map(normal_program, range(20)), knapsack(20, 2, 0), assignment(9, 0), Program()])
@@ -97,7 +97,7 @@ def test_labels_are_readable_and_distinct():
     program = requiring(over(*[range(3)] * 5), Linear((1,) * 5, tuple(range(5)), "<=", 3))
     program.encodings = dict(enumerate([*ENCODINGS[2:], "unary"]))
     program.names[4] = "x[3]"
-    assert encode(program, Options()).labels == [
+    assert encode(program, Options(encoding="compact")).labels == [
         *("x[0]=0", "x[0]=1", "x[0]=2", "x[1]>=1", "x[1]>=2", "x[2].bit0", "x[2].bit1"),
         *("x[3].unit0", "x[3].unit1", "x[3].unit0#9", "x[3].unit1#10", "Linear[0].slack0"),
     ]
@@ -165,7 +165,8 @@ def test_too_many_terms_are_refused_before_they_are_expanded(program, culprit):
 def test_loss_of_float_exactness_is_detected_and_named():
     def matrix(size):
         program = requiring(over(range(4), range(4)), Linear((5, 7), (0, 1), "==", 12))
-        return encode(requiring(program, Forbid((0,), table(program, (0,), [0, 0, 0, 1]))), Options()).expand(size)
+        requiring(program, Forbid((0,), table(program, (0,), [0, 0, 0, 1])))
+        return encode(program, Options(encoding="compact")).expand(size)
 
     assert matrix(10**12).exact
     assert not matrix(10**15).exact

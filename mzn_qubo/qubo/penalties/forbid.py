@@ -30,7 +30,7 @@ def forbid(scope: Scope, penalty: Penalty, relation: Forbid) -> None:
     """The sum of violation * indicator * indicator, or its reward form: see `cells`."""
     choices = [scope.choice(variable) for variable in relation.variables]
     table = relation.table
-    smooth = scope.usage.is_smooth(table, forbids=True)
+    smooth = scope.options.encoding in ("auto", "domain-wall") and scope.usage.is_smooth(table, forbids=True)
     tabulated(scope, penalty, table, choices, lambda: scope.pulled(table.cells, relation.variables), smooth)
 
 

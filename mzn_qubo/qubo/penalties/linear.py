@@ -158,12 +158,9 @@ def _as_table(scope: Scope, penalty: Penalty, alternatives: Sequence[Linear]) ->
         (each.coefficients, each.operator, each.constant, *((axis[v], choices[v].key) for v in each.variables))
         for each in alternatives
     )
-    tabulated(
-        scope,
-        penalty,
-        key,
-        list(axes.values()),
-        lambda: reduce(np.minimum, map(violations, alternatives)),
-        walls and not scope.usage.compact,
-    )
+
+    def least() -> NDArray[np.int64]:
+        return reduce(np.minimum, map(violations, alternatives))
+
+    tabulated(scope, penalty, key, list(axes.values()), least, sloping=walls and not scope.usage.compact)
     return True

@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 _LEAST_DEPTH = 3
 """A shallower table has no slope to speak of. That of x != y is 1 deep."""
 
+_LEAST_VALUES = 5
+"""Over fewer values, any table would pass for smooth."""
+
 _CREASES = 4
 """How many lines across a smooth table its slope may change along. A distance round a ring has three."""
 
@@ -31,7 +34,7 @@ def graded(violations: NDArray[np.int64]) -> NDArray[np.int64]:
 
 def is_smooth(cells: NDArray[np.int64]) -> bool:
     """Whether a table over one or two variables is made of a few slopes."""
-    if len(np.unique(cells)) <= _LEAST_DEPTH:
+    if min(cells.shape) < _LEAST_VALUES or len(np.unique(cells)) <= _LEAST_DEPTH:
         return False
     if cells.ndim == 1:
         directions = np.sign(np.diff(cells))

@@ -116,6 +116,10 @@ def _sample_in_twin(matrix: Matrix, settings: dict[str, Any]) -> Reads:
     return _twin.sample_here(matrix, settings)
 
 
+def _settle(matrix: Matrix, reads: Reads) -> Reads:
+    return descend(matrix.to_bqm(), reads)
+
+
 class Neal(Local):
     """Simulated annealing. More effort goes first to longer anneals, and a whole QUBO's rounds follow a `Cooling`."""
 
@@ -149,7 +153,8 @@ class Neal(Local):
         if self.parameters.get("beta_schedule_type") == "custom":
             return {"num_reads": reads}
         noise = np.random.default_rng(self.seed()).integers(2, size=(1, matrix.bits), dtype=np.int8)
-        hot, cold = beta_range(matrix, noise if self.offloaded else descend(matrix.to_bqm(), noise))
+        minimum = self.offload.call(_settle, matrix, noise) if self.offloaded else _settle(matrix, noise)
+        hot, cold = beta_range(matrix, minimum)
         step = self.count("num_sweeps_per_beta", 1)
         # A start that is melted is forgotten.
         betas = (hot if start is None else (hot * cold**3) ** 0.25, cold)

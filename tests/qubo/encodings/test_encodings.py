@@ -33,12 +33,13 @@ def test_two_values_take_one_bit(name):
     assert encode(over([3, 70]), Options(encoding=name)).labels == ["x[0]=70"]
 
 
-def chosen(program):
-    return [variable.encoding for variable in report_of(encode(program, Options())).variables]
+def chosen(program, encoding="auto"):
+    return [variable.encoding for variable in report_of(encode(program, Options(encoding=encoding))).variables]
 
 
 def test_auto_follows_the_uses():
-    assert chosen(requiring(over(*[range(9)] * 3), Linear((1, 2, 3), (0, 1, 2), "==", 9))) == ["binary"] * 3
+    assert chosen(requiring(over(*[range(9)] * 3), Linear((1, 2, 3), (0, 1, 2), "==", 9))) == ["domain-wall"] * 3
+    assert chosen(requiring(over(*[range(900)] * 3), Linear((1, 2, 3), (0, 1, 2), "==", 900))) == ["binary"] * 3
     assert chosen(requiring(over(*[range(9)] * 3), AllDifferent((0, 1, 2)))) == ["one-hot"] * 3
     assert chosen(requiring(over(*[range(10**6)] * 3), AllDifferent((0, 1, 2)))) == ["binary"] * 3
     chain = [Linear((1, -1), (i, j), "<=", 0) for i in range(4) for j in range(i)]
@@ -47,7 +48,7 @@ def test_auto_follows_the_uses():
 
 def test_a_variable_is_not_widened_for_partners_that_stay_binary():
     precedences = [Linear((1, -1), (0, other), "<=", 0) for other in range(1, 9)]
-    assert set(chosen(requiring(over(range(12), *[range(1000)] * 8), *precedences))) == {"binary"}
+    assert set(chosen(requiring(over(range(12), *[range(1000)] * 8), *precedences), "compact")) == {"binary"}
 
 
 @pytest.mark.parametrize(("tests", "encoding"), [(1, "binary"), (20, "one-hot")])

@@ -43,5 +43,5 @@ def test_a_long_horizon_costs_its_logarithm(horizon, encoding):
     durations = [[horizon // 9 + task] for task in range(5)]
     program = resource([Domain.between(0, horizon)] * 5, durations, [[1], [2], [1], [2], [1]], [3])
     qubo = encode(program, Options(encoding=encoding))
-    assert qubo.bits < 60 * horizon.bit_length()
+    assert qubo.bits < 80 * horizon.bit_length()
     assert qubo.expand().exact

@@ -66,7 +66,7 @@ def read(program, variable):
 def test_inequalities_take_the_least_slack(coefficients, constant, slack):
     size = len(coefficients)
     program = requiring(over(*[BOOLEAN] * size), Linear(coefficients, tuple(range(size)), "<=", constant))
-    assert checked(program).bits == size + slack
+    assert checked(program, encoding="compact").bits == size + slack
 
 
 @pytest.mark.parametrize("encoding", ["one-hot", "domain-wall"])
@@ -108,7 +108,7 @@ def test_tight_tables_are_sound_as_rewards(allowed, encoding):
     program = over(range(5), range(5))
     requiring(minimising(program, (0, 1), (3, -2)), Forbid((0, 1), table(program, (0, 1), 1 - allowed)))
     qubo = checked(program, encoding=encoding)
-    if encoding != "domain-wall":
+    if encoding in ("compact", "one-hot"):
         assert qubo.statistics()["couplers"] == 2 * 10 + allowed.sum()
 
 
@@ -217,7 +217,12 @@ def test_views_and_folded_costs_take_no_bits():
     assert encode(assignment(6, 0), Options()).bits == 36
     program = over(range(8), range(8))
     cost = defined(program, Product((0, 1)), range(50))
-    assert checked(minimising(program, [defined(program, Sum((-2, 9), (cost, 0), 1), range(-97, 65))])).bits == 6
+    assert (
+        checked(
+            minimising(program, [defined(program, Sum((-2, 9), (cost, 0), 1), range(-97, 65))]), encoding="compact"
+        ).bits
+        == 6
+    )
 
 
 def test_a_test_that_fails_at_one_value_is_written_in_one_bit():
@@ -229,7 +234,10 @@ def test_a_test_that_fails_at_one_value_is_written_in_one_bit():
 
 def test_a_clamped_sum_has_its_own_register():
     program = over(range(4), range(4))
-    assert checked(minimising(program, [defined(program, Sum((1, 1), (0, 1)), [1, 2, 3, 4])])).bits == 6
+    assert (
+        checked(minimising(program, [defined(program, Sum((1, 1), (0, 1)), [1, 2, 3, 4])]), encoding="compact").bits
+        == 6
+    )
 
 
 def test_a_chain_of_running_sums_stays_narrow():

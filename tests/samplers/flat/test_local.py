@@ -88,7 +88,7 @@ def test_few_of_many_reads_are_decoded(monkeypatch):
 
 def test_rounds_grow_unless_the_user_fixes_them(calls):
     rounds(sampler_of(queens(6), sampler="neal"), 3)
-    sweeps = [parameters["num_sweeps"] for _, parameters in calls]
+    sweeps = [len(parameters["beta_schedule"]) for _, parameters in calls]
     assert sweeps[0] < sweeps[1] < sweeps[2]
     rounds(sampler_of(queens(6), sampler="neal", reads=3, sampler_params="num_sweeps=7,beta_range=[1,2]"), 2)
     assert [(p["num_reads"], p["num_sweeps"], p["beta_range"]) for _, p in calls[3:]] == [(3, 7, [1, 2])] * 2
@@ -105,19 +105,18 @@ def test_automatic_weights_change(calls):
     assert any(bqm != calls[0][0] for bqm, _ in calls)
 
 
-def test_a_hint_is_the_first_state_once(calls):
+def test_a_hint_is_the_first_state(calls):
     sampler = sampler_of(queens(4), sampler="neal")
     hint = [2, 4, 1, 3]
     sampler.start_from(hint)
     rounds(sampler, 2)
     assert sampler.qubo.decode(calls[0][1]["initial_states"][0][0])[:4] == hint
-    assert "initial_states" not in calls[1][1]
 
 
 def test_sqa_has_a_transverse_field():
     backend = samplers.open_backend("sqa", Options(), Monitor())
     matrix = qubo_of(queens(4)).expand()
-    settings = backend.settings(matrix, matrix.to_bqm(), 1, None)
+    settings = backend.settings(matrix, 1, None)
     assert settings["Hd_field"][0] > 0 == settings["Hd_field"][-1]
     assert len(settings["Hd_field"]) == settings["num_sweeps"]
 

@@ -6,6 +6,8 @@ So the sparse forms are only for a QUBO that its squares keep off the chip.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.qubo import Qubo, encode
 
@@ -22,6 +24,10 @@ _WARNING = (
 
 
 def for_chip(qubo: Qubo, monitor: Monitor) -> Qubo:
+    if qubo.bits > LARGEST_CLIQUE and qubo.options.encoding == "auto":
+        compact = encode(qubo.program, replace(qubo.options, encoding="compact"))
+        if compact.bits <= LARGEST_CLIQUE:  # It is sure to fit, and the form that samples best may not.
+            return compact
     if not LARGEST_CLIQUE < qubo.bits <= MOST_QUBITS:
         return qubo
     sparse = encode(qubo.program, qubo.options, sparse=True)
