@@ -192,7 +192,7 @@ def test_a_cumulative_may_vary_everything():
 )
 def test_functions_over_binary_registers(function, domains, values):
     program = over(*domains)
-    checked(read(program, defined(program, function, values)))
+    checked(read(program, defined(program, function, values)), encoding="compact")
 
 
 @pytest.mark.parametrize("cells", [cells for cells in product((2, 5), repeat=4) if len(set(cells)) == 2])
