@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from mzn_qubo.samplers.decompose.moves.space import Space
 from mzn_qubo.samplers.decompose.network.layout import SHORT
 from mzn_qubo.samplers.decompose.network.lowering import Draft
 from mzn_qubo.samplers.decompose.network.state import State
+from mzn_qubo.samplers.decompose.ragged import Lists
 
 Term = tuple[int, Var, int]
 """coefficient * variable + offset."""
@@ -84,9 +86,11 @@ class Closing(Goal):
     Keep what is unused empty, and require the same of one more. Each load is an excess: at 0 or less, it is in use.
     """
 
-    def __init__(self, loads: list[int], random: np.random.Generator) -> None:
+    def __init__(self, loads: list[int], tests: list[Compare], flags: Sequence[Var], random: np.random.Generator) -> None:
         self.priced, self.watched, self.random = None, loads, random
-        self.loads = np.array(loads)
+        self.loads, places = np.array(loads), {flag: place for place, flag in enumerate(flags)}
+        # One may count as in use whenever another is, which must then be emptied first.
+        self.behind = Lists.of([[places[v] for v in test.variables if v in places] for test in tests])
 
     def value(self, state: State) -> float:
         return int(np.count_nonzero(state.values[self.loads] <= 0))
@@ -96,6 +100,7 @@ class Closing(Goal):
             return
         self.limit = reached - 1
         emptiness = state.values[self.loads] + self.random.random(len(self.loads))
+        emptiness[self.behind.owners()[state.values[self.loads[self.behind.items]] <= 0]] = -math.inf
         state.low[self.loads] = state.network.low[self.loads]
         state.low[self.loads[np.argsort(-emptiness)[: len(self.loads) - int(self.limit)]]] = 1
 
@@ -123,10 +128,11 @@ def goal_of(program: Program, draft: Draft, random: np.random.Generator) -> Goal
     if len(objective.variables) == 1:
         terms = _worst_of(objective, functions)
         return Bound(terms) if len(terms) > 1 or terms[0][1] not in functions else Goal(program)
-    tests = [functions.get(variable) for variable in objective.variables]
-    loads = [draft.excesses[test] for test in tests if isinstance(test, Compare) and _asks_for_any(test, draft)]
-    counts = len(loads) == len(tests) and len(set(objective.coefficients)) == 1 and objective.coefficients[0] > 0
-    return Closing(loads, random) if counts else Goal(program)
+    defined = map(functions.get, objective.variables)
+    tests = [test for test in defined if isinstance(test, Compare) and _asks_for_any(test, draft)]
+    if len(tests) == len(objective.variables) and set(objective.coefficients) == {abs(objective.coefficients[0])}:
+        return Closing([draft.excesses[test] for test in tests], tests, objective.variables, random)
+    return Goal(program)
 
 
 def _asks_for_any(test: Compare, draft: Draft) -> bool:
