@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from contextlib import suppress
 
 import numpy as np
@@ -23,8 +24,8 @@ SUB_SIZE = 50
 LARGEST_PART = 5_000
 CHIP_PART = 36
 """Bits in a subproblem for a chip, unless --sub-size is lower. Many short chains sample better than few long ones."""
-ROUND = (30, 4)
-"""Calls in a round: to a local sampler, and to one that costs money."""
+ROUND, PATIENCE = (20, 1), (20, 24)
+"""Calls in a round, and fruitless rounds before giving up: for a local sampler, and for one that costs money."""
 LEAST_EFFORT, WORK_AN_EFFORT = 0.1, 100_000
 """A subproblem that took more work to build is sampled for longer."""
 GRACE = 0.03
@@ -42,7 +43,7 @@ class Decomposer(Sampler):
         self.backend = (NearbyNeal if options.sub_sampler == "neal" else open_backend)(
             options.sub_sampler, options, monitor
         )
-        self.patience = 2 * self.backend.patience
+        self.patience = PATIENCE[self.backend.remote]
         self.hint = self.program.warm_start
         self.search: Search | None = None
         tally(monitor, "subproblems", 0)
@@ -89,18 +90,22 @@ class Decomposer(Sampler):
         return Search(self.program, self.hint, np.random.default_rng(backend.seed()))
 
     def _call(self, search: Search) -> None:
-        backend, before = self.backend, search.state.work
+        backend, before, began = self.backend, search.state.work, time.monotonic()
         trials = search.propose(backend.capacity(self.bits), self.bits)
         matrices = [trial.subproblem.matrix(backend.resolution) for trial in trials]
         effort = LEAST_EFFORT + (search.state.work - before) / WORK_AN_EFFORT / max(1, len(trials))
         starts = [np.zeros((1, matrix.bits), np.int8) for matrix in matrices]
+        built = time.monotonic()
         drawn = backend.draw_parts(matrices, effort, starts) if trials else []
+        tally(self.monitor, "subproblemBuildTime", built - began)
+        tally(self.monitor, "subproblemSampleTime", time.monotonic() - built)
         for matrix, reads in zip(matrices, drawn, strict=True):
             if len(reads):
                 self._count(matrix, len(reads))
         search.advance(trials, drawn)
 
     def _count(self, matrix: Matrix, reads: int) -> None:
+        """The sizes are those of the largest subproblem."""
         tally(self.monitor, "subproblems", 1)
         tally(self.monitor, "reads", reads)
         statistics = self.monitor.statistics

@@ -86,7 +86,9 @@ class Closing(Goal):
     Keep what is unused empty, and require the same of one more. Each load is an excess: at 0 or less, it is in use.
     """
 
-    def __init__(self, loads: list[int], tests: list[Compare], flags: Sequence[Var], random: np.random.Generator) -> None:
+    def __init__(
+        self, loads: list[int], tests: list[Compare], flags: Sequence[Var], random: np.random.Generator
+    ) -> None:
         self.priced, self.watched, self.random = None, loads, random
         self.loads, places = np.array(loads), {flag: place for place, flag in enumerate(flags)}
         # One may count as in use whenever another is, which must then be emptied first.

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mzn_qubo.qubo.matrix.sparse import Matrix
-from mzn_qubo.samplers.decompose.pressure import temperature_for
+from mzn_qubo.samplers.decompose.cooling import temperature_for
 from mzn_qubo.samplers.decompose.ragged import Floats
 from mzn_qubo.samplers.flat.local import Neal
 

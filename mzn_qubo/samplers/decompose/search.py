@@ -25,7 +25,7 @@ from mzn_qubo.samplers.decompose.sizing import Sizing
 from mzn_qubo.samplers.decompose.subproblem import Subproblem
 from mzn_qubo.samplers.flat.backend import Reads
 
-KINDS = (
+KINDS: tuple[type[values.Kind], ...] = (
     values.Assign,
     values.Step,
     values.Shift,
@@ -87,7 +87,7 @@ class Search:
         claimed = np.zeros(len(self.space.low), bool)
         answered = [(trial, reads) for trial, reads in zip(trials, drawn, strict=True) if len(reads)]
         if len(answered) > 1:
-            answered.sort(key=lambda pair: pair[0].subproblem.choices(pair[1], np.False_)[1].min(initial=0))
+            answered.sort(key=lambda pair: pair[0].subproblem.promise(pair[1]))
         faults, gained, climbed = len(self.state.broken()), 0.0, False
         for trial, reads in answered:
             cost = self._apply(trial, reads, claimed)
@@ -147,7 +147,9 @@ class Search:
             costs = self.effects.follow(moves.changes(state.values), moves.size)
             self.pressure.observe(costs, seeds)
             net = costs - bonus
-            if self.pressure.melting and np.count_nonzero(net < 0) > bits:  # Or the uphill moves would have no room.
+            if (
+                not self.pressure.cooling.frozen and np.count_nonzero(net < 0) > bits
+            ):  # Or the uphill moves would have no room.
                 net = np.where(net < 0, -self.random.random(len(net)), net)
             chosen = net.argsort(kind="stable")[: sizing.cheapest(bits)]
             sizing.sifted(moves.size, state.work - before - self.overhead)
@@ -188,7 +190,9 @@ class Search:
     def _apply(self, trial: Trial, reads: Reads, claimed: Mask) -> float:
         """Try the best reads on the program itself, and make the best one unless it is worse. Returns its cost."""
         subproblem, sizing = trial.subproblem, self.sizings[trial.kind]
-        sets, promised = subproblem.choices(reads, subproblem.moves.having(claimed[subproblem.moves.variables]))
+        sets, promised = subproblem.choices(
+            reads, subproblem.moves.having(claimed[subproblem.moves.variables]), self.random
+        )
         if trial.sifted:
             sizing.sampled(subproblem.moves.size, sets[:1].nonzero()[1].max(initial=0))
         if not len(sets):

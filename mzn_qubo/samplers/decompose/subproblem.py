@@ -57,15 +57,26 @@ class Subproblem:
         rows, columns = np.triu(np.abs(couplings) > least, 1).nonzero()
         return Matrix(linear, rows.astype(np.int32), columns.astype(np.int32), couplings[rows, columns], 0.0)
 
-    def choices(self, reads: Reads, barred: Mask) -> tuple[Mask, Floats]:
-        """[choice, move] for the best few reads, and their energies. Of two moves that clash, the first one stays."""
+    def energies(self, sets: Mask) -> Floats:
+        return np.asarray(sets @ self.linear + ((sets @ self.couplings) * sets).sum(axis=1) / 2)
+
+    def promise(self, reads: Reads) -> float:
+        """The lowest energy of the reads in which nothing clashes."""
+        sets = reads.astype(bool)
+        return float(self.energies(sets[~self._clashing(sets)]).min(initial=0))
+
+    def _clashing(self, sets: Mask) -> Mask:
+        return np.asarray(((sets @ self.clash.astype(np.float32) > 0) & sets).any(axis=1))
+
+    def choices(self, reads: Reads, barred: Mask, random: np.random.Generator) -> tuple[Mask, Floats]:
+        """[choice, move] for the best few reads, and their energies. Of two moves that clash, a random one stays."""
         sets = reads.astype(bool) & ~barred
-        for row in (((sets @ self.clash.astype(np.float32)) > 0) & sets).any(axis=1).nonzero()[0]:
+        for row in self._clashing(sets).nonzero()[0]:
             chosen = sets[row]
-            for move in chosen.nonzero()[0]:
+            for move in random.permutation(chosen.nonzero()[0]):
                 if chosen[move]:
                     chosen &= ~self.clash[move]
         sets = sets[sets.any(axis=1)]
-        energies = sets @ self.linear + ((sets @ self.couplings) * sets).sum(axis=1) / 2
+        energies = self.energies(sets)
         best = np.unique(energies, return_index=True)[1][:BEST_READS]
         return sets[best], energies[best]

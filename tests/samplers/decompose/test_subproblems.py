@@ -7,6 +7,7 @@ import pytest
 
 from mzn_qubo.samplers.decompose.search import Search
 from tests.random_programs import normal_program
+from tests.samplers.decompose import programs
 
 SEEDS = [seed for seed in range(120) if normal_program(seed).free_variables()]
 
@@ -50,3 +51,21 @@ def test_each_move_costs_what_it_says_and_keeps_tours_and_permutations():
             for pair in combinations(range(moves.size), 2):
                 values = after(search, moves, pair).tolist()
                 assert subproblem.clash[pair] or not any(kept.violation(values) for kept in search.space.kept), seed
+
+
+@pytest.mark.parametrize(
+    "build", [programs.tour_by_successors, programs.tour_by_positions, programs.magic_square, programs.job_shop]
+)
+def test_for_pairwise_costs_and_equations_the_qubo_is_exact_on_any_moves_that_do_not_clash(build):
+    program, random = build()[0], np.random.default_rng(0)
+    search, largest = Search(program, {}, random), 0
+    for _ in range(20):
+        ((subproblem, *_),) = search.propose(1, 40)
+        reads = random.integers(2, size=(3, subproblem.moves.size), dtype=np.int8)
+        now = energy(search.state, search.state.values[: len(program.domains)])
+        for chosen, promised in zip(*subproblem.choices(reads, np.False_, random), strict=True):
+            values = after(search, subproblem.moves, chosen.nonzero()[0])
+            assert not any(kept.violation(values.tolist()) for kept in search.space.kept)
+            assert energy(search.state, values) - now == pytest.approx(promised + chosen @ subproblem.bonus, abs=1e-6)
+            largest = max(largest, chosen.sum())
+    assert largest > 3

@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import breadth_first_order
 
 from mzn_qubo.samplers.decompose.moves.space import Space
 from mzn_qubo.samplers.decompose.network.state import State
-from mzn_qubo.samplers.decompose.ragged import Floats, Ints, Lists, pairs
+from mzn_qubo.samplers.decompose.ragged import Floats, Ints, Lists, Mask, pairs
 
 Way = Callable[[Ints, int, int], Ints]
 """(members, count, the bits of the subproblem) -> variables."""
@@ -68,7 +68,7 @@ class Focus:
         choices = int(self.space.ceiling[members[0]] - self.space.floor[members[0]])
         return min(len(members), max(1, int(bits / min(max(choices, 1), 6) ** self.random.random())))
 
-    def _mask(self, members: Ints) -> np.ndarray:
+    def _mask(self, members: Ints) -> Mask:
         mask = np.zeros(len(self.space.low), bool)
         mask[members] = True
         return mask
@@ -77,7 +77,7 @@ class Focus:
         shares = self.shares = self._blame()[members].cumsum() if self.shares is None else self.shares
         if not shares[-1] > 0:
             return self.random.choice(members, count)
-        return members[shares.searchsorted(shares[-1] * self.random.random(count)).clip(max=len(members) - 1)]
+        return members.take(shares.searchsorted(shares[-1] * self.random.random(count)), mode="clip")
 
     def _blame(self) -> Floats:
         state, size = self.state, len(self.cheapest)

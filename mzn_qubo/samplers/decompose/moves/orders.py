@@ -34,11 +34,11 @@ class Rearrange(Kind):
         where[rings.items] = np.arange(len(rings.items))
         ring = rings.owners()[where[seeds]]
         self.items, self.starts, self.sizes = rings.items, rings.starts[ring], rings.lengths[ring]
-        self.places = where[seeds] - self.starts
+        self.places: Ints = where[seeds] - self.starts
 
     def at(self, owners: Ints, steps: Ints) -> Ints:
         """The variable so many steps after each owner's seed."""
-        return self.items[self.starts[owners] + (self.places[owners] + steps) % self.sizes[owners]]
+        return self.items.take(self.starts[owners] + (self.places[owners] + steps) % self.sizes[owners])
 
     def stretches(self, most: Ints) -> Ints:
         """A length from 2 to `most` for each seed. For half of them, the stretch is moved so that it ends there."""

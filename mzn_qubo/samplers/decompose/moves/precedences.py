@@ -66,7 +66,8 @@ class Precedences:
                 return (before, after, -row.constant) if {before, after} <= loose else None
             return None
 
-        required, choices, rivals = [], [], []
+        required, choices = [], []
+        rivals: list[tuple[int, int, int]] = []
         for relation in program.relations:
             if one := arc(relation):
                 required.append(one)

@@ -71,4 +71,4 @@ class Reschedule(Kind):
         self.uses += 1
         heat = self.state.strictness * self.duration * HOT * (COLD / HOT) ** (self.uses % CYCLE / CYCLE)
         exchanges = np.bincount(moves.owners, minlength=moves.size) > 1
-        return self.random.exponential(temperature + heat * exchanges)
+        return self.random.exponential(temperature + heat * exchanges, moves.size)

@@ -132,7 +132,7 @@ class Tighten(Assign):
     def wanted(self, seeds: Ints) -> Ints:
         terms = self.terms.items[self.terms.draw(seeds, self.random)]
         coefficients, values = self.coefficients[terms], self.state.values
-        return values[seeds] + np.sign(coefficients) * (-values[self.sums[terms]] // np.abs(coefficients))
+        return np.asarray(values[seeds] + np.sign(coefficients) * (-values[self.sums[terms]] // np.abs(coefficients)))
 
 
 class Exchange(Kind):

@@ -31,7 +31,7 @@ class Domains:
     def positions(self, domains: Ints, values: Ints) -> Ints:
         """How many members are smaller. A value that is no member gets the position of one nearby."""
         at = self._interval(domains, values)
-        return self.before[at] + np.maximum(np.minimum(values, self.highs[at]) - self.lows[at], 0)
+        return np.asarray(self.before[at] + np.maximum(np.minimum(values, self.highs[at]) - self.lows[at], 0))
 
     def draw(self, domains: Ints, low: Ints, high: Ints, random: np.random.Generator) -> Ints:
         """A random member of each, between low and high if its interval reaches there."""

@@ -115,7 +115,7 @@ class Effects:
         return self.visits[-1][2]
 
     def _under(self, moves: Ints, variables: Ints) -> Ints:
-        return self.state.values[variables] + self.table[self.rows[variables] + moves]
+        return np.asarray(self.state.values[variables] + self.table[self.rows[variables] + moves])
 
     def _record(self, changes: Changes) -> None:
         """Add up what the changes cost, and pass them on to the nodes that read them."""
@@ -136,7 +136,7 @@ class Effects:
 
     def _costs(self, variables: Ints, amounts: Ints) -> Floats:
         state = self.state
-        costs = self.network.price[variables] * amounts
+        costs: Floats = self.network.price[variables] * amounts
         if self.network.bounded[variables].any():
             before = state.values[variables]
             after = before + amounts
@@ -183,7 +183,7 @@ class Effects:
 
             def read(variables: Ints) -> Ints:
                 rows = self.rows[variables]
-                return values[variables] + self.table[rows + ours] + self.table[rows + theirs]
+                return np.asarray(values[variables] + self.table[rows + ours] + self.table[rows + theirs])
 
             together = stage.evaluate(nodes[first], read) - values[targets[first]]
         alone = self._costs(targets, amounts)

@@ -10,7 +10,7 @@ import numpy as np
 from mzn_qubo.program import Sum
 from mzn_qubo.samplers.decompose.network.lowering import LEAST, MOST, Draft
 from mzn_qubo.samplers.decompose.network.stages import Loads, Node, Stage, Sums
-from mzn_qubo.samplers.decompose.ragged import NOTHING, Lists
+from mzn_qubo.samplers.decompose.ragged import NOTHING, Floats, Lists
 
 SHORT = 4
 """A sum of more terms is *long*: so many moves may change it at once that its cost is taken as a square."""
@@ -85,7 +85,7 @@ class Network:
         self.scopes = Lists.of([sorted(scope) for scope in dict.fromkeys(sources.values()) if scope and len(scope) > 1])
 
 
-def _prices(draft: Draft, objective: Sum | None) -> np.ndarray:
+def _prices(draft: Draft, objective: Sum | None) -> Floats:
     """A sum hands its price on to its terms."""
     price = [0.0] * len(draft.low)
     for coefficient, variable in objective.terms() if objective else ():

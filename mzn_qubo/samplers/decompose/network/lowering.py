@@ -31,7 +31,7 @@ class Draft:
         self.nodes: list[Node] = []
         self.instants: list[int] = []  # The variables that hold a resource's load.
         self.excesses: dict[kinds.Linear | kinds.Compare, int] = {}
-        self.known: dict[Hashable, int] = {}
+        self.known: dict[object, int] = {}
         for relation in program.relations:
             if relation not in kept:
                 lower(relation, self)

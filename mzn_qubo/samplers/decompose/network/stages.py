@@ -91,7 +91,7 @@ class Lookups(Stage):
         numbers = {table: number for number, table in enumerate(tables)}
         which = np.array([numbers[table] for table, _ in constants])
         sizes = np.array([table.cells.size for table in tables])
-        self.cells = np.concatenate([table.cells.ravel() for table in tables])
+        self.cells: Ints = np.concatenate([table.cells.ravel() for table in tables])
         self.starts = (sizes.cumsum() - sizes)[which]
         self.lengths = np.array([table.cells.shape for table in tables])[which].T.copy()
         self.firsts = np.array([firsts for _, firsts in constants], np.int64).T.copy()
@@ -142,7 +142,7 @@ class Folds(Stage):
 
 
 def quotient(dividend: Ints, divisor: Ints) -> Ints:
-    return np.abs(dividend) // np.maximum(np.abs(divisor), 1) * np.sign(dividend) * np.sign(divisor)
+    return np.asarray(np.abs(dividend) // np.maximum(np.abs(divisor), 1) * np.sign(dividend) * np.sign(divisor))
 
 
 class Elements(Stage):
