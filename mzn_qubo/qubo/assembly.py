@@ -15,6 +15,7 @@ from mzn_qubo.qubo.decoding import Decoder, RegisterMap, TourMap
 from mzn_qubo.qubo.objective import Objective
 from mzn_qubo.qubo.penalties import WRITERS
 from mzn_qubo.qubo.penalties.circuit import Tour
+from mzn_qubo.qubo.penalties.registry import write_each
 from mzn_qubo.qubo.registers.scope import Scope
 from mzn_qubo.qubo.registers.usage import Usage
 from mzn_qubo.qubo.variant import STANDARD, Variant
@@ -76,7 +77,9 @@ def assemble(
     for relation, origin in program.relations.items():
         penalty = Penalty(layout, origin, _namer(program, relation, origin), relation)
         penalties.append(penalty)
-        if isinstance(relation, Circuit) and relation in tours:
+        if parts := scope.usage.restated.get(relation):
+            write_each(scope, penalty, parts)
+        elif isinstance(relation, Circuit) and relation in tours:
             tours[relation].penalise(penalty)
         elif isinstance(relation, Forbid) and relation.variables[0] in arcs:
             tour, node = arcs[relation.variables[0]]

@@ -10,8 +10,11 @@ from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.algebra.terms import Times, triangle
-from mzn_qubo.qubo.penalties.registry import computes, write_each
+from mzn_qubo.qubo.elements import Pinned
+from mzn_qubo.qubo.penalties.registry import computes, penalises, write_each
+from mzn_qubo.qubo.penalties.witnesses import witnessed_zero
 from mzn_qubo.qubo.registers.scope import Scope
+from mzn_qubo.qubo.registers.usage import Usage, uses
 
 
 def is_one_sided(scope: Scope, relation: Definition) -> bool:
@@ -73,3 +76,16 @@ def element(scope: Scope, penalty: Penalty, function: Element, target: Form | No
         pointing[function.items[index - function.first]].append(flag)
     options = [(Form.total(flags).bounded(0, 1), scope.form(item)) for item, flags in pointing.items()]
     return gadgets.multiplex(penalty, options, target)
+
+
+@uses(Pinned)
+def pinned_uses(usage: Usage, relation: Pinned) -> None:
+    usage.needed.update(relation.variables)
+    usage.want(relation.variables[:1])
+
+
+@penalises(Pinned)
+def pinned(scope: Scope, penalty: Penalty, relation: Pinned) -> None:
+    index, item = relation.variables
+    for pointing, value in relation.pairs:
+        witnessed_zero(scope, penalty, scope.choice(index).flag(pointing), scope.form(item) - value)

@@ -27,6 +27,7 @@ from mzn_qubo.program import (
     Table,
     Var,
 )
+from mzn_qubo.qubo.elements import restated
 from mzn_qubo.qubo.image import fits, inputs
 from mzn_qubo.qubo.polynomials import Monomials, Quadratic, as_monomials, as_quadratic
 from mzn_qubo.qubo.registers.slopes import graded, is_smooth
@@ -73,6 +74,7 @@ class Usage:
         self.needed: set[Var] = set()  # Those that a penalty reads.
         self.fitting: set[Var] = set()  # Defined, and never clamped.
         self.folded: set[Var] = set()  # Defined, and read by nothing but the objective: they get no form.
+        self.restated = restated(program, spend)  # Constraints that are written as several others.
         self.linear_costs: dict[Var, int] = defaultdict(int)
         self.costs: list[tuple[int, Function]] = []  # The rest of the objective: multiples of functions.
         self.quadratic_costs: list[tuple[int, Var, Quadratic]] = []  # Multiples of parabolas in one variable.
@@ -90,7 +92,8 @@ class Usage:
             self._charge(1, program.objective)
         for relation in program.relations:
             if not isinstance(relation, Definition):
-                _USES.get(type(relation), _reads_each_value)(self, relation)
+                for part in self.restated.get(relation, [relation]):
+                    _USES.get(type(part), _reads_each_value)(self, part)
         self._settle_pairs()
         for definition in reversed(program.definitions()):
             self._definition(definition)

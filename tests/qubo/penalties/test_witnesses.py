@@ -1,4 +1,4 @@
-"""Definitions that are tied on one side, and tests that are proved by witnesses."""
+"""Definitions that are tied on one side, tests proved by witnesses, and constraints restated on an array's items."""
 
 import random
 from contextlib import suppress
@@ -12,6 +12,8 @@ from mzn_qubo.program import (
     AllDifferent,
     AnyOf,
     Compare,
+    Domain,
+    Element,
     Forbid,
     Linear,
     Maximum,
@@ -19,7 +21,7 @@ from mzn_qubo.program import (
     Sum,
 )
 from mzn_qubo.program.relation import BOTH, DOWN, UP
-from mzn_qubo.qubo import encode
+from mzn_qubo.qubo import elements, encode
 from mzn_qubo.qubo.harms import harms
 from tests.qubo.ground import TooWideError, assert_exact, assert_one_energy
 from tests.qubo.programs import defined, looked_up, minimising, over, requiring, table
@@ -67,6 +69,17 @@ def random_extremum(draw):
     return minimising(program, (0, 1, 2, extreme), [draw.choice([-2, -1, 1, 2]) for _ in range(4)])
 
 
+def random_element(draw):
+    """A constraint on x[i], alone or with i, directly or through a test."""
+    program = over(range(3), range(6), range(1, 4))
+    picked = defined(program, Element(0, tuple(draw.choices(range(3), [1, 3, 2], k=3)), 0), range(6))
+    wanted = looked_up(program, (0,), [draw.randint(1, 3) for _ in range(3)])
+    test = defined(program, Compare((1, -1), (picked, wanted), draw.choice(["==", "==", "<="]), 0), BOOLEAN)
+    unless_first = Forbid((0, test), table(program, (0, test), [[0, 0], [1, 0], [1, 0]]))
+    requiring(program, draw.choice([unless_first, Linear((1,), (picked,), "==", 2)]))
+    return minimising(program, range(3), (1, -1, 2))
+
+
 def has_witnesses(qubo):
     return any("witness" in label for label in qubo.labels)
 
@@ -75,6 +88,7 @@ FORMS = {
     random_tests: has_witnesses,
     random_disjunction: has_witnesses,
     random_extremum: lambda qubo: qubo.assembly.scope.harms[3] != BOTH,
+    random_element: lambda qubo: qubo.assembly.scope.usage.restated,
 }
 
 
@@ -91,6 +105,16 @@ def test_each_form_is_exact(drawn, encoding):
         if enumerated == 10:
             break
     assert enumerated == 10
+
+
+@pytest.mark.parametrize("encoding", ENCODINGS)
+def test_wide_items_are_pinned_exactly(encoding, monkeypatch):
+    monkeypatch.setattr(elements, "_WIDEST_ITEM", 2)
+    draw, pinned = random.Random(encoding), 0
+    for _ in range(12):
+        with suppress(TooWideError):
+            pinned += bool(assert_laws(random_element(draw), encoding).assembly.scope.usage.restated)
+    assert pinned >= 4
 
 
 def test_harm_passes_back_through_slopes_and_cut_domains():
@@ -110,3 +134,11 @@ def test_a_test_on_digits_has_no_large_coefficient():
     qubo = encode(requiring(program, AllDifferent((0, 1, 2, 3)), Linear((-1, -1, -1), flags, "<=", -1)), Options())
     assert [penalty.ancillas for penalty in qubo.penalties[:3]] == [1, 1, 1]
     assert np.abs(qubo.expand().quadratic).max() <= 2
+
+
+@pytest.mark.parametrize("values", [5, 256])
+def test_a_constrained_element_takes_no_bits(values):
+    program = over(range(3), *[Domain.between(0, values - 1)] * 3)
+    picked = defined(program, Element(0, (1, 2, 3), 0), range(values))
+    qubo = encode(requiring(program, Linear((1,), (picked,), "==", 3)), Options(encoding="compact"))
+    assert qubo.bits == 3 + 3 * min(values, 8)
