@@ -18,7 +18,7 @@ from mzn_qubo.qubo.algebra.penalty import LINEAR, SQUARED, TRIANGULAR, Energy, P
 from mzn_qubo.qubo.algebra.terms import Parabola, Times, affine
 from mzn_qubo.qubo.penalties.forbid import tabulated
 from mzn_qubo.qubo.penalties.registry import penalises
-from mzn_qubo.qubo.penalties.witnesses import witnessed_disjunction
+from mzn_qubo.qubo.penalties.witnesses import wants_witnesses, witnessed_disjunction
 from mzn_qubo.qubo.registers.choice import Choice
 from mzn_qubo.qubo.registers.scope import Scope
 from mzn_qubo.qubo.registers.usage import FEW_VALUES, Usage, uses
@@ -43,6 +43,8 @@ def linear(scope: Scope, penalty: Penalty, relation: Linear) -> None:
     if as_table and _as_table(scope, penalty, (relation,)):
         return
     excess = _excess(scope, relation)
+    if wants_witnesses(scope, relation, excess) and witnessed_disjunction(scope, penalty, (relation,)):
+        return
     if relation.operator == "==":
         divisor = gcd(excess.step, excess.constant)
         gadgets.equal(penalty, excess.over(divisor))

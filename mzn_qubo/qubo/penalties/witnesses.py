@@ -19,15 +19,17 @@ from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.algebra.terms import Times
 from mzn_qubo.qubo.encodings import DomainWall, OneHot
+from mzn_qubo.qubo.gadgets.columns import too_steep
 from mzn_qubo.qubo.registers.choice import Basis, Choice
 from mzn_qubo.qubo.registers.scope import Scope
 
 Box = dict[Basis, list[bool]]
 """For each basis that it restricts, whether each state is inside."""
 
-_MOST_BOXES = 64
+_MOST_BOXES = 100
 _STEPS_A_BOX = 4  # The search for boxes gives up after so many steps for each one that it may find.
 _GENTLE = 2  # Up to this coefficient, a slack does as well as witnesses for both outcomes.
+_STEEP = 32  # Past this coefficient, an equation does better as a choice among its solutions.
 _BIT = DomainWall(BOOLEAN)
 
 
@@ -47,6 +49,16 @@ def witnessed_test(scope: Scope, penalty: Penalty, target: Var, test: Compare) -
     if harm != BOTH:
         cases.append((1 - proved[0], {}))
     return Choice(_select(scope, penalty, [box for _, box in cases]), np.array([value for value, _ in cases]))
+
+
+def wants_witnesses(scope: Scope, relation: Linear, excess: Form) -> bool:
+    """Whether a constraint's square would have high barriers. An inequality keeps its slope unless it needs columns."""
+    if not scope.layout.tolerance.gentle or scope.options.inequality == "unbalanced":
+        return False
+    excess = excess.over(excess.step)
+    if relation.operator == "<=":
+        return too_steep(scope.layout, excess, min(excess.low, -1), 0)
+    return max(map(abs, excess.coefficients.values()), default=0) > _STEEP
 
 
 def witnessed_disjunction(scope: Scope, penalty: Penalty, alternatives: Sequence[Linear]) -> bool:
