@@ -93,7 +93,7 @@ def assert_zero_exactly_at_solutions(qubo: Qubo) -> None:
     """
     program, scope = qubo.program, qubo.assembly.scope
     free = set(program.free_variables())
-    registers = {v: held for v, held in scope.registers.items() if v in free or scope.harms[v] == BOTH}
+    registers = {v: held for v, held in scope.registers.items() if v in free or scope.usage.harms[v] == BOTH}
     kept = register_bits(qubo, registers)
     least = Polynomial.of_penalties(qubo.assembly.weighted).minimum(kept)
     found = set()

@@ -11,8 +11,7 @@ from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.image import inputs
 from mzn_qubo.qubo.penalties.cases import by_cases
-from mzn_qubo.qubo.penalties.registry import COMPUTERS, penalises
-from mzn_qubo.qubo.penalties.selection import bound_extremum, is_one_sided
+from mzn_qubo.qubo.penalties.registry import COMPUTERS, penalises, write_each
 from mzn_qubo.qubo.penalties.witnesses import witnessed_test
 from mzn_qubo.qubo.registers.choice import Choice
 from mzn_qubo.qubo.registers.scope import Scope
@@ -45,8 +44,9 @@ def definition(scope: Scope, penalty: Penalty, relation: Definition) -> None:
         if len(result) <= _WIDEST_VIEW:
             scope.view(target, result)
             return
-    elif is_one_sided(scope, relation):
-        bound_extremum(scope, penalty, relation)
+    elif target in usage.sides:
+        scope.allocate(target)
+        write_each(scope, penalty, usage.sides[target])
         return
     else:
         scope.allocate(target)

@@ -4,30 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from mzn_qubo.program import AnyOf, Definition, Element, Linear, Maximum, Minimum, Var
-from mzn_qubo.program.relation import DOWN, UP
+from mzn_qubo.program import Element, Maximum, Minimum, Var
 from mzn_qubo.qubo import gadgets
 from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.algebra.terms import Times, triangle
 from mzn_qubo.qubo.elements import Pinned
-from mzn_qubo.qubo.penalties.registry import computes, penalises, write_each
+from mzn_qubo.qubo.penalties.registry import computes, penalises
 from mzn_qubo.qubo.penalties.witnesses import witnessed_zero
 from mzn_qubo.qubo.registers.scope import Scope
 from mzn_qubo.qubo.registers.usage import Usage, uses
-
-
-def is_one_sided(scope: Scope, relation: Definition) -> bool:
-    return isinstance(relation.function, Maximum | Minimum) and scope.harms[relation.target] in (UP, DOWN)
-
-
-def bound_extremum(scope: Scope, penalty: Penalty, relation: Definition) -> None:
-    """A maximum that is paid for is at least each of its variables. One that is rewarded is at most one of them."""
-    target, function, paid = relation.target, relation.function, scope.harms[relation.target] == UP
-    scope.allocate(target)
-    signs = (1, -1) if paid else (-1, 1)
-    bounds = [Linear(signs, (variable, target), "<=", 0) for variable in dict.fromkeys(function.variables)]
-    write_each(scope, penalty, bounds if paid == isinstance(function, Maximum) else [AnyOf(tuple(bounds))])
 
 
 @computes(Maximum)

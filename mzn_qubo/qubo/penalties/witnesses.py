@@ -35,7 +35,7 @@ _BIT = DomainWall(BOOLEAN)
 
 def witnessed_test(scope: Scope, penalty: Penalty, target: Var, test: Compare) -> Choice | None:
     """The test's value as a function of a selector, if it has few boxes. A value that does harm needs no witness."""
-    excess, harm = scope.total(test.coefficients, test.variables, -test.constant), scope.harms[target]
+    excess, harm = scope.total(test.coefficients, test.variables, -test.constant), scope.usage.harms[target]
     if harm == BOTH and max(map(abs, excess.coefficients.values()), default=0) <= _GENTLE:
         return None
     most = _most_boxes(scope, [excess])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +17,6 @@ from mzn_qubo.qubo.algebra.form import Bits, Form
 from mzn_qubo.qubo.algebra.layout import Layout, Run
 from mzn_qubo.qubo.algebra.penalty import Penalty
 from mzn_qubo.qubo.encodings import ENCODINGS, Code, Counting, DomainWall, Indicating, OneHot
-from mzn_qubo.qubo.harms import harms
 from mzn_qubo.qubo.registers.cells import Grid
 from mzn_qubo.qubo.registers.choice import Basis, Choice
 from mzn_qubo.qubo.registers.usage import Usage
@@ -47,10 +45,6 @@ class Scope:
         self._choices: dict[Var, Choice] = {}
         self._codes: dict[tuple[type[Code], Domain], Code] = {}
         self._grids: dict[Hashable, Grid] = {}
-
-    @cached_property
-    def harms(self) -> list[int]:
-        return harms(self.program, self.usage.fitting)
 
     def form(self, variable: Var) -> Form:
         if variable not in self._forms:

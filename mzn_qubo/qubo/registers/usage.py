@@ -18,6 +18,8 @@ from mzn_qubo.program import (
     Element,
     Function,
     Lookup,
+    Maximum,
+    Minimum,
     Product,
     Program,
     Quotient,
@@ -28,6 +30,7 @@ from mzn_qubo.program import (
     Var,
 )
 from mzn_qubo.qubo.elements import restated
+from mzn_qubo.qubo.harms import harms, one_side
 from mzn_qubo.qubo.image import fits, inputs
 from mzn_qubo.qubo.polynomials import Monomials, Quadratic, as_monomials, as_quadratic
 from mzn_qubo.qubo.registers.slopes import graded, is_smooth
@@ -75,6 +78,7 @@ class Usage:
         self.fitting: set[Var] = set()  # Defined, and never clamped.
         self.folded: set[Var] = set()  # Defined, and read by nothing but the objective: they get no form.
         self.restated = restated(program, spend)  # Constraints that are written as several others.
+        self.sides: dict[Var, list[Relation]] = {}  # The constraints that stand in for these variables' definitions.
         self.linear_costs: dict[Var, int] = defaultdict(int)
         self.costs: list[tuple[int, Function]] = []  # The rest of the objective: multiples of functions.
         self.quadratic_costs: list[tuple[int, Var, Quadratic]] = []  # Multiples of parabolas in one variable.
@@ -103,6 +107,10 @@ class Usage:
         self.tours = [
             relation for relation in program.relations if isinstance(relation, Circuit) and self._is_tour(relation)
         ]
+
+    @cached_property
+    def harms(self) -> list[int]:
+        return harms(self.program)
 
     def indicated(self, variable: Var) -> bool:
         """Whether a bit for each value is needed, or saves more than it costs."""
@@ -185,6 +193,9 @@ class Usage:
     def is_free(self, variable: Var) -> bool:
         return variable not in self._functions
 
+    def _is_short(self, variable: Var) -> bool:
+        return not self.compact and self.held[variable].size <= 2 * FEW_VALUES
+
     def _log(self, variable: Var) -> int:
         return (self.held[variable].high - self.held[variable].low).bit_length()
 
@@ -246,6 +257,13 @@ class Usage:
             if not kept and self._fold(definition, variables):
                 self.folded.add(target)
                 return
+        if isinstance(function, Maximum | Minimum) and (
+            side := one_side(definition, self.harms[target], self._functions, self._store)
+        ):
+            self.sides[target] = side
+            variables = list(
+                {v: None for row in side for v in row.variables if v != target and not self.domains[v].fixed}
+            )
         self.needed.update(variables)
         if len(variables) == 1 and target in self.fitting:
             saving = self._savings.get(target, 0)
@@ -259,6 +277,8 @@ class Usage:
             self.want(variables, ordered=len(variables) == 1 and self.is_smooth(function.table))
         elif isinstance(function, Element):
             self.want([function.index])
+        elif len(variables) == 1 and isinstance(function, Product) and self._is_short(variables[0]):
+            self.want(variables, ordered=True)  # Its square is then a view.
         elif len(variables) == 1 and not isinstance(function, Sum):
             ordered = isinstance(function, Compare) and function.operator == "<="
             self.want(variables, self._log(variables[0]) + (1 if ordered else 3), ordered)

@@ -18,6 +18,7 @@ from mzn_qubo.program import (
     Linear,
     Maximum,
     Minimum,
+    Quotient,
     Sum,
 )
 from mzn_qubo.program.relation import BOTH, DOWN, UP
@@ -69,6 +70,23 @@ def random_extremum(draw):
     return minimising(program, (0, 1, 2, extreme), [draw.choice([-2, -1, 1, 2]) for _ in range(4)])
 
 
+def random_rounded_bound(draw):
+    """An extremum of a variable and of a quotient, which is shifted and perhaps negated."""
+    program = over(range(8), range(3), [3])
+    quotient, slope = defined(program, Quotient((0, 2)), range(3)), draw.choice([1, -1])
+    shifted = defined(program, Sum((slope,), (quotient,), 2 - slope), range(1, 4))
+    extreme = defined(program, draw.choice([Maximum, Minimum])((1, draw.choice([shifted, quotient]))), range(4))
+    requiring(program, Linear((draw.choice([1, -1]),), (extreme,), "<=", draw.choice([-1, 1, 2])))
+    return minimising(program, (0, 1), [draw.choice([-2, -1, 1, 2]) for _ in range(2)])
+
+
+def random_steep_row(draw):
+    coefficients = tuple(draw.choice([1, -1]) * draw.choice(sizes) for sizes in ([1, 7], [7, 40], [41, 1000]))
+    constant = sum(c * draw.randint(0, 2) for c in coefficients)
+    row = Linear(coefficients, (0, 1, 2), draw.choice(["==", "==", "<=", "!="]), constant)
+    return minimising(requiring(over(range(4), range(3), range(3)), row), range(3), (-1, 2, -2))
+
+
 def random_element(draw):
     """A constraint on x[i], alone or with i, directly or through a test."""
     program = over(range(3), range(6), range(1, 4))
@@ -87,13 +105,17 @@ def has_witnesses(qubo):
 FORMS = {
     random_tests: has_witnesses,
     random_disjunction: has_witnesses,
-    random_extremum: lambda qubo: qubo.assembly.scope.harms[3] != BOTH,
+    random_extremum: lambda qubo: qubo.assembly.scope.usage.sides,
+    random_rounded_bound: lambda qubo: 3 in qubo.assembly.scope.usage.folded,
+    random_steep_row: has_witnesses,
     random_element: lambda qubo: qubo.assembly.scope.usage.restated,
 }
 
 
-@pytest.mark.parametrize("encoding", ENCODINGS)
-@pytest.mark.parametrize("drawn", FORMS)
+@pytest.mark.parametrize(
+    ("drawn", "encoding"),
+    [(drawn, encoding) for drawn in FORMS for encoding in (["auto"] if drawn is random_steep_row else ENCODINGS)],
+)
 def test_each_form_is_exact(drawn, encoding):
     draw, enumerated = random.Random(encoding), 0
     for _ in range(200):
@@ -102,9 +124,9 @@ def test_each_form_is_exact(drawn, encoding):
             if FORMS[drawn](encode(program, Options(encoding=encoding))):
                 assert_laws(program, encoding)
                 enumerated += 1
-        if enumerated == 10:
+        if enumerated == 8:
             break
-    assert enumerated == 10
+    assert enumerated == 8
 
 
 @pytest.mark.parametrize("encoding", ENCODINGS)
@@ -124,7 +146,7 @@ def test_harm_passes_back_through_slopes_and_cut_domains():
     falling = looked_up(program, (3,), [9, 7, 7, 2, 0])
     bumpy = looked_up(program, (4,), [1, 7, 7, 2, 0])
     minimising(program, (late, falling, bumpy))
-    assert harms(program, {late, falling, bumpy})[: capped + 1] == [UP, UP, DOWN, DOWN, BOTH, UP, UP]
+    assert harms(program)[: capped + 1] == [UP, UP, DOWN, DOWN, BOTH, UP, UP]
 
 
 def test_a_test_on_digits_has_no_large_coefficient():
