@@ -261,9 +261,7 @@ class Usage:
             side := one_side(definition, self.harms[target], self._functions, self._store)
         ):
             self.sides[target] = side
-            variables = list(
-                {v: None for row in side for v in row.variables if v != target and not self.domains[v].fixed}
-            )
+            variables = [v for row in side for v in row.variables if v != target and not self.domains[v].fixed]
         self.needed.update(variables)
         if len(variables) == 1 and target in self.fitting:
             saving = self._savings.get(target, 0)
