@@ -6,8 +6,9 @@ from itertools import combinations
 import pytest
 
 from mzn_qubo.options import Options
-from mzn_qubo.program import BOOLEAN, Compare, Linear, Product, Sum
+from mzn_qubo.program import BOOLEAN, Compare, Domain, Linear, Product, Sum
 from mzn_qubo.qubo import encode
+from mzn_qubo.qubo.variant import Variant
 from tests.qubo.gadgets.test_sums import assert_laws
 from tests.qubo.ground import ENCODINGS
 from tests.qubo.programs import defined, looked_up, minimising, over, requiring
@@ -70,3 +71,9 @@ def test_products_in_constraints_share_their_pairs_of_bits():
     sums = [defined(program, Sum((1, 2), pair), range(4)) for pair in combinations((1, 2, 3), 2)]
     products = tuple(defined(program, Product((0, total)), range(4)) for total in sums)
     assert assert_laws(requiring(program, Linear((1, 1, 1), products, "==", 4)), encoding="compact").bits == 4 + 3
+
+
+def test_a_cost_is_tabulated_over_a_window_and_not_over_the_whole_domain():
+    program = minimising(over(Domain.between(0, 10**13)), [0], [3])
+    qubo = encode(program, Options(), variant=Variant(windows={0: Domain.of([5, 7, 10**12])}))
+    assert qubo.objectives([[0, 0], [1, 0], [1, 1]]).tolist() == [15, 21, 3 * 10**12]

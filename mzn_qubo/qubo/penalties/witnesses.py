@@ -27,6 +27,7 @@ Box = dict[Basis, list[bool]]
 """For each basis that it restricts, whether each state is inside."""
 
 _MOST_BOXES = 100
+_MOST_AXES = 1000
 _STEPS_A_BOX = 4  # The search for boxes gives up after so many steps for each one that it may find.
 _GENTLE = 2  # Up to this coefficient, a slack does as well as witnesses for both outcomes.
 _STEEP = 32  # Past this coefficient, an equation does better as a choice among its solutions.
@@ -103,7 +104,7 @@ def _negated(excess: Form, operator: str) -> tuple[Form, str]:
 def _boxes(scope: Scope, excess: Form, operator: str, most: int) -> list[Box] | None:
     """Boxes that cover `excess operator 0`, or None if there are too many. The widest terms are settled first."""
     axes = sorted(_by_basis(scope, excess).items(), key=lambda axis: min(axis[1]) - max(axis[1]))
-    if not 0 < len(axes) <= _MOST_BOXES:
+    if not 0 < len(axes) <= _MOST_AXES:
         return None
     lows, highs = ([*accumulate((end(v) for _, v in axes[:0:-1]), initial=0)][::-1] for end in (min, max))
     found: list[Box] = []
@@ -116,7 +117,7 @@ def _boxes(scope: Scope, excess: Form, operator: str, most: int) -> list[Box] | 
         if any(verdicts.values()):
             found.append(box | {basis: [bool(verdicts[value]) for value in values]})
         undecided = [value for value, verdict in verdicts.items() if verdict is None]
-        if len(found) + len(undecided) > most + (depth + 2 < len(axes)) * most or len(found) > most:
+        if len(found) > most or len(undecided) > 2 * most:
             return None
         for value in undecided:
             inside = [other <= value if operator == "<=" else other == value for other in values]
