@@ -70,16 +70,6 @@ def random_extremum(draw):
     return minimising(program, (0, 1, 2, extreme), [draw.choice([-2, -1, 1, 2]) for _ in range(4)])
 
 
-def random_rounded_bound(draw):
-    """An extremum of a variable and of a quotient, which is shifted and perhaps negated."""
-    program = over(range(8), range(3), [3])
-    quotient, slope = defined(program, Quotient((0, 2)), range(3)), draw.choice([1, -1])
-    shifted = defined(program, Sum((slope,), (quotient,), 2 - slope), range(1, 4))
-    extreme = defined(program, draw.choice([Maximum, Minimum])((1, draw.choice([shifted, quotient]))), range(4))
-    requiring(program, Linear((draw.choice([1, -1]),), (extreme,), "<=", draw.choice([-1, 1, 2])))
-    return minimising(program, (0, 1), [draw.choice([-2, -1, 1, 2]) for _ in range(2)])
-
-
 def random_steep_row(draw):
     coefficients = tuple(draw.choice([1, -1]) * draw.choice(sizes) for sizes in ([1, 7], [7, 40], [41, 1000]))
     constant = sum(c * draw.randint(0, 2) for c in coefficients)
@@ -106,7 +96,6 @@ FORMS = {
     random_tests: has_witnesses,
     random_disjunction: has_witnesses,
     random_extremum: lambda qubo: qubo.assembly.scope.usage.sides,
-    random_rounded_bound: lambda qubo: 3 in qubo.assembly.scope.usage.folded,
     random_steep_row: has_witnesses,
     random_element: lambda qubo: qubo.assembly.scope.usage.restated,
 }
@@ -137,6 +126,18 @@ def test_wide_items_are_pinned_exactly(encoding, monkeypatch):
         with suppress(TooWideError):
             pinned += bool(assert_laws(random_element(draw), encoding).assembly.scope.usage.restated)
     assert pinned >= 4
+
+
+@pytest.mark.parametrize("kind", [Maximum, Minimum])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("slope", [1, -1])
+def test_a_division_under_a_bound_is_multiplied_out(kind, sign, slope):
+    program = over(range(8), range(1, 4), [3])
+    quotient = defined(program, Quotient((0, 2)), range(3))
+    shifted = defined(program, Sum((slope,), (quotient,), 2 - slope), range(1, 4))
+    extreme = defined(program, kind((1, shifted)), range(1, 4))
+    qubo = assert_laws(requiring(program, Linear((sign,), (extreme,), "<=", 2 * sign)), "binary")
+    assert quotient in qubo.assembly.scope.usage.folded
 
 
 def test_harm_passes_back_through_slopes_and_cut_domains():
