@@ -33,9 +33,9 @@ def restated(program: Program, spend: Callable[[int], None]) -> dict[Relation, l
     for target, function in functions.items():
         if isinstance(function, Element):
             sources[target] = target, function
-        elif sources and len(function.variables) <= 2:
-            sources |= {target: sources[v] for v in function.variables if v in sources}
-    found = {}
+        elif len(function.variables) <= 2 and (read := [v for v in function.variables if v in sources]):
+            sources[target] = sources[read[0]]
+    found: dict[Relation, list[Relation]] = {}
     for relation in program.relations if sources else ():
         if isinstance(relation, Linear | Forbid) and len(relation.variables) <= 2:
             source = next((sources[v] for v in relation.variables if v in sources), None)

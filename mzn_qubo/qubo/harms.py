@@ -87,7 +87,8 @@ def _bound(sign: int, variable: Var, target: Var, functions: Mapping[Var, Functi
 
     function, slope, offset = unclamped(variable), 1, 0
     if isinstance(function, Sum) and function.coefficients in ((1,), (-1,)):
-        function, slope, offset = unclamped(function.variables[0]), function.coefficients[0], function.offset
+        slope, offset = function.coefficients[0], function.offset
+        function = unclamped(function.variables[0])
     if isinstance(function, Quotient):
         dividend, divisor = (store.domains[each] for each in function.variables)
         if dividend.low >= 0 and divisor.fixed and (size := divisor.low) > 0:
