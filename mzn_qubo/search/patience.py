@@ -9,6 +9,7 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import REMOTE_SAMPLERS, Options
 from mzn_qubo.search.attempt import Attempt
 from mzn_qubo.search.ledger import Ledger
+from mzn_qubo.search.rotation import Rotation
 
 ROUNDS_WITHOUT_SOLUTION = 4
 """How many times as many rounds a search holds out while it has nothing to show."""
@@ -20,7 +21,7 @@ QUEUE_WAIT = 600.0
 """Further seconds for a remote sampler, whose problems wait in a queue. It also gets the time that it may pay for."""
 
 
-def out_of_rounds(ledger: Ledger, attempt: Attempt) -> bool:
+def out_of_rounds(ledger: Ledger, attempt: Attempt | Rotation) -> bool:
     """Each new solution buys as many rounds again as the search took to reach it."""
     patience = max(attempt.sampler.patience, attempt.walk_rounds)
     if ledger.best is None:

@@ -23,11 +23,18 @@ _USED_BY = {
 }
 
 
+def _annealer_is_built() -> bool:
+    try:
+        return find_spec("mzn_qubo.samplers.anneal.engines.kernel") is not None
+    except ImportError:  # Finding the kernel imports its package, which imports the kernel.
+        return False
+
+
 def unused_options(program: Program, options: Options) -> list[str]:
     """An option counts as given if it differs from its default."""
     given = {name: option.flag for name, option in DECLARATIONS.items() if getattr(options, name) != option.default}
     sampler, warnings = options.sampler, []
-    if sampler == "anneal" and not find_spec("mzn_qubo.samplers.anneal.engines.kernel"):
+    if sampler == "anneal" and not _annealer_is_built():
         sampler = "neal"  # Which stands in for an annealer that was not compiled.
     if sampler in (*_WITHOUT_BITS, "decompose"):
         unused = [given[name] for name in _OF_BITS if name in given]

@@ -98,7 +98,8 @@ def _square(penalty: Penalty, form: Form, low: int, high: int) -> None:
     if low == high:
         penalty.add(square(form - low))
         return
-    if 1 < (units := high - low - 1) <= penalty.layout.tolerance.gentle:
+    counts = 2 * sum(abs(coefficient) == 1 for coefficient in form.coefficients.values()) > len(form)
+    if counts and 1 < (units := high - low - 1) <= penalty.layout.tolerance.gentle:
         # With steps of one, the sum and its slack can take turns to move, and neither crosses a barrier.
         start = penalty.allocate(units, "slack", lambda bits: [int(form.at(bits) - low > k) for k in range(units)])
         penalty.add(triangle(form - Form(dict.fromkeys(range(start, start + units), 1), low)))
