@@ -34,11 +34,11 @@ def positive(penalty: Penalty, form: Form, result: Form | None = None) -> Form:
         if form.low > 0 or form.high <= 0:
             return ONE if form.low > 0 else ZERO
         result = integer(penalty, 0, 1, lambda bits: form.at(bits) > 0, "test")
-    form = same_sign(penalty, _as_count(form))
-    if form.low >= 0 and form.high <= 1:
-        equal(penalty, form - result)
-    elif not _as_logic(penalty, form, result):
-        split(penalty, form, 1, result)
+    gentler = same_sign(penalty, _as_count(form))
+    if gentler.low >= 0 and gentler.high <= 1:
+        equal(penalty, gentler - result)
+    elif not _as_logic(penalty, gentler, result):
+        split(penalty, gentler, 1, result)
     return result
 
 

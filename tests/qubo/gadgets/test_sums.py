@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mzn_qubo.options import Options
-from mzn_qubo.program import BOOLEAN, AllDifferent, Circuit, Compare, Domain, Forbid, Linear, Product
+from mzn_qubo.program import BOOLEAN, AllDifferent, Circuit, Compare, Domain, Forbid, Linear, Product, Quotient
 from mzn_qubo.qubo import conditioning, encode
 from mzn_qubo.qubo.algebra.tolerance import Tolerance
 from tests.qubo.ground import TooWideError, assert_exact, assert_one_energy
@@ -154,3 +154,11 @@ def test_decimal_digits_are_added_in_decimal_columns():
     row = Linear((*digits, *digits), tuple(range(10)), "==", 123_456)
     qubo = encode(requiring(over(*[range(10)] * 10), row), Options(encoding="domain-wall"))
     assert 0 < qubo.penalties[0].ancillas <= 4
+
+
+@pytest.mark.parametrize("dividend", [-987_654_321, -1, 0, 123_456_789])
+def test_the_sign_of_a_wide_dividend_is_lifted(dividend):
+    program = over(Domain.between(-(10**9), 10**9), [7])
+    quotient = defined(program, Quotient((0, 1)), Domain.between(-(10**9), 10**9))
+    qubo = encode(requiring(program, Linear((1,), (quotient,), "==", 0)), Options())
+    assert_one_energy(qubo, program.derive([dividend, 7, 0]))
