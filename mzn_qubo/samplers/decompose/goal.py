@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,7 +19,7 @@ Term = tuple[int, Var, int]
 """coefficient * variable + offset."""
 
 QUICK = 4
-"""If a bound is met within so many calls, the next one goes twice as far."""
+"""If a limit is met within so many calls, the next one goes twice as far."""
 SLOW = 25
 """If it is not met within so many, it goes back half of the way."""
 
@@ -26,12 +27,9 @@ SLOW = 25
 class Goal:
     """The objective, if there is one, is in the energy."""
 
-    limit, step, waited = math.inf, 1, 0
-    """The value aimed at, how far that is below the best, and the calls spent on it."""
-
-    def __init__(self, program: Program) -> None:
-        self.priced = program.objective  # What the energy holds.
-        self.watched: list[Var] = []  # The variables whose ranges `aim` narrows.
+    def __init__(self, priced: Sum | None, watched: Sequence[int] = ()) -> None:
+        self.priced = priced
+        self.watched = watched  # The variables whose ranges `aim` narrows.
 
     def value(self, state: State) -> float:
         """The objective, or a number that ranks solutions as it does."""
@@ -39,102 +37,119 @@ class Goal:
         return float(state.network.price[priced] @ state.values[priced])
 
     def aim(self, state: State, space: Space, reached: float) -> None:
-        """Called after each call to the sampler. `reached` is the best value since the last release, or infinity."""
+        """Follows each call to the sampler. `reached` is the best value since the last release, or infinity."""
 
     def release(self, state: State, space: Space) -> None:
         """Undo whatever `aim` has narrowed."""
-        state.low[:], state.high[:] = state.network.low, state.network.high
-        space.floor[:], space.ceiling[:] = space.low, space.high
-        self.limit, self.step, self.waited = math.inf, 1, 0
 
 
-class Bound(Goal):
-    """The objective is the worst of some terms, so most moves leave it as it is. Bound each term below the best."""
+class Descent(Goal):
+    """Most moves leave the objective as it is, so it gives no direction. A limit below the best value does."""
 
-    def __init__(self, terms: list[Term]) -> None:
-        self.priced, self.watched = None, [variable for _, variable, _ in terms]
-        self.coefficients, self.variables, self.offsets = np.array(terms, np.int64).T
+    limit, step, waited = math.inf, 1, 0
+    """The value aimed at, how far that is below the best, and the calls spent on it."""
 
-    def value(self, state: State) -> float:
-        return int((self.coefficients * state.values[self.variables] + self.offsets).max())
+    @abstractmethod
+    def least(self, space: Space) -> int:
+        """No solution has a lower value."""
+
+    @abstractmethod
+    def narrow(self, state: State, space: Space, limit: int) -> None:
+        """Narrow some ranges, so that a state within them has a value of at most the limit."""
 
     def aim(self, state: State, space: Space, reached: float) -> None:
         self.waited += 1
         if reached == math.inf:
             return
         if reached <= self.limit:
-            self.step, self.waited = 2 * self.step if self.waited <= QUICK else self.step, 0
+            self.step *= 2 if self.waited <= QUICK else 1
         elif self.waited > SLOW and self.step > 1:
-            self.step, self.waited = self.step // 2, 0
-        elif self.step > 1 or self.limit == reached - 1:
+            self.step //= 2
+        else:
             return
-        rising, variables = self.coefficients > 0, self.variables
-        ends = np.where(rising, space.low[variables], space.high[variables])
-        least = int((self.coefficients * ends + self.offsets).max())
+        least = self.least(space)
         self.step = max(1, min(self.step, (int(reached) - least) // 3))
-        self.limit = max(least, int(reached) - self.step)
-        most = (self.limit - self.offsets) // np.abs(self.coefficients)
-        state.low[variables], state.high[variables] = state.network.low[variables], state.network.high[variables]
-        np.minimum.at(state.high, variables[rising], most[rising])
-        np.maximum.at(state.low, variables[~rising], -most[~rising])
-        confine(state, space)
+        self.limit, self.waited = max(least, int(reached) - self.step), 0
+        state.low[:], state.high[:] = state.network.low, state.network.high
+        self.narrow(state, space, self.limit)
+
+    def release(self, state: State, space: Space) -> None:
+        state.low[:], state.high[:] = state.network.low, state.network.high
+        space.floor[:], space.ceiling[:] = space.low, space.high
+        self.limit, self.step, self.waited = math.inf, 1, 0
 
 
-class Closing(Goal):
-    """The objective counts what is in use, such as colours or bins, so only the last move out of one gains anything.
+class Worst(Descent):
+    """The objective is the greatest of some terms, so a limit on it is a limit on each."""
 
-    Keep what is unused empty, and require the same of one more. Each load is an excess: at 0 or less, it is in use.
-    """
+    def __init__(self, terms: list[Term]) -> None:
+        super().__init__(None, [variable for _, variable, _ in terms])
+        self.coefficients, self.variables, self.offsets = np.array(terms, np.int64).T
+        self.rising = self.coefficients > 0
 
-    def __init__(
-        self, loads: list[int], tests: list[Compare], flags: Sequence[Var], random: np.random.Generator
-    ) -> None:
-        self.priced, self.watched, self.random = None, loads, random
-        self.loads, places = np.array(loads), {flag: place for place, flag in enumerate(flags)}
+    def value(self, state: State) -> float:
+        return int((self.coefficients * state.values[self.variables] + self.offsets).max())
+
+    def least(self, space: Space) -> int:
+        ends = np.where(self.rising, space.low[self.variables], space.high[self.variables])
+        return int((self.coefficients * ends + self.offsets).max())
+
+    def narrow(self, state: State, space: Space, limit: int) -> None:
+        """Free variables that can move alone are put within their new ranges at once, and kept there."""
+        most = (limit - self.offsets) // np.abs(self.coefficients)
+        np.minimum.at(state.high, self.variables[self.rising], most[self.rising])
+        np.maximum.at(state.low, self.variables[~self.rising], -most[~self.rising])
+        loose, values = space.free[~space.tied[space.free]], state.values[: len(space.low)].copy()
+        space.floor[loose] = state.low[loose].clip(space.low[loose], space.high[loose])
+        space.ceiling[loose] = state.high[loose].clip(space.floor[loose], space.high[loose])
+        outside = loose[~space.allows(loose, values[loose])].tolist()
+        for variable in outside:
+            domain = space.program.domains[variable]
+            allowed = domain.within(int(space.floor[variable]), int(space.ceiling[variable]))
+            values[variable] = (allowed or domain).nearest(int(values[variable]))
+        if outside:
+            state.reset(values)
+
+
+class InUse(Descent):
+    """The objective counts what is in use, such as colours or bins. A limit requires the emptiest to be empty."""
+
+    def __init__(self, flags: Sequence[Var], tests: list[Compare], draft: Draft, random: np.random.Generator) -> None:
+        super().__init__(None, [draft.excesses[test] for test in tests])
+        self.excesses, self.random = np.array(self.watched), random  # Each is 1 if empty, and less the fuller it is.
+        places = {flag: place for place, flag in enumerate(flags)}
         # One may count as in use whenever another is, which must then be emptied first.
         self.behind = Lists.of([[places[v] for v in test.variables if v in places] for test in tests])
 
     def value(self, state: State) -> float:
-        return int(np.count_nonzero(state.values[self.loads] <= 0))
+        return int(np.count_nonzero(state.values[self.excesses] <= 0))
 
-    def aim(self, state: State, space: Space, reached: float) -> None:
-        if reached == math.inf or reached > self.limit:
-            return
-        self.limit = reached - 1
-        emptiness = state.values[self.loads] + self.random.random(len(self.loads))
-        emptiness[self.behind.owners()[state.values[self.loads[self.behind.items]] <= 0]] = -math.inf
-        state.low[self.loads] = state.network.low[self.loads]
-        state.low[self.loads[np.argsort(-emptiness)[: len(self.loads) - int(self.limit)]]] = 1
+    def least(self, space: Space) -> int:
+        return 0
 
-
-def confine(state: State, space: Space) -> None:
-    """Free variables that can move alone are put within their narrowed ranges, and kept there."""
-    loose = space.free[~space.tied[space.free]]
-    space.floor[loose] = state.low[loose].clip(space.low[loose], space.high[loose])
-    space.ceiling[loose] = state.high[loose].clip(space.floor[loose], space.high[loose])
-    values = state.values[: len(space.low)].copy()
-    outside = loose[(values[loose] < space.floor[loose]) | (values[loose] > space.ceiling[loose])]
-    for variable in outside.tolist():
-        floor, ceiling = int(space.floor[variable]), int(space.ceiling[variable])
-        domain = space.program.domains[variable]
-        values[variable] = (domain.within(floor, ceiling) or domain).nearest(int(values[variable]))
-    if len(outside):
-        state.reset(values)
+    def narrow(self, state: State, space: Space, limit: int) -> None:
+        emptiness = state.values[self.excesses] + self.random.random(len(self.excesses))
+        kept = np.ones(len(emptiness), bool)
+        for _ in range(len(kept) - limit):
+            ready = kept.copy()
+            ready[self.behind.owners()[kept[self.behind.items]]] = False
+            kept[np.where(ready, emptiness, -math.inf).argmax()] = False
+        state.low[self.excesses[~kept]] = 1
 
 
 def goal_of(program: Program, draft: Draft, random: np.random.Generator) -> Goal:
     objective = program.objective
     if objective is None or not objective.variables:
-        return Goal(program)
+        return Goal(objective)
     functions = {definition.target: definition.function for definition in program.definitions()}
     if len(objective.variables) == 1:
         terms = _worst_of(objective, functions)
-        return Bound(terms) if len(terms) > 1 or terms[0][1] not in functions else Goal(program)
+        return Worst(terms) if len(terms) > 1 or terms[0][1] not in functions else Goal(objective)
     defined = map(functions.get, objective.variables)
     tests = [test for test in defined if isinstance(test, Compare) and _asks_for_any(test, draft)]
     if len(tests) == len(objective.variables) and set(objective.coefficients) == {abs(objective.coefficients[0])}:
-        return Closing([draft.excesses[test] for test in tests], tests, objective.variables, random)
-    return Goal(program)
+        return InUse(objective.variables, tests, draft, random)
+    return Goal(objective)
 
 
 def _asks_for_any(test: Compare, draft: Draft) -> bool:

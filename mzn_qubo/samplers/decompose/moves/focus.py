@@ -77,7 +77,7 @@ class Focus:
         shares = self.shares = self._blame()[members].cumsum() if self.shares is None else self.shares
         if not shares[-1] > 0:
             return self.random.choice(members, count)
-        return members.take(shares.searchsorted(shares[-1] * self.random.random(count)), mode="clip")
+        return np.asarray(members.take(shares.searchsorted(shares[-1] * self.random.random(count)), mode="clip"))
 
     def _blame(self) -> Floats:
         state, size = self.state, len(self.cheapest)

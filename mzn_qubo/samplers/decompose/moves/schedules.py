@@ -11,8 +11,8 @@ from mzn_qubo.samplers.decompose.ragged import NOTHING, Floats, Ints
 
 SPARE = 0.5
 """Two tasks with about this much room to spare, in typical durations, may change places too."""
-HOT, COLD, CYCLE = 1.2, 0.4, 120
-"""The mean bonus for an exchange, in typical durations. It falls from hot to cold over so many subproblems."""
+HOT, COLD = 1.5, 0.15
+"""The mean bonus for an exchange, in typical durations. It falls from hot to cold in about one call for each task."""
 
 
 class Reschedule(Kind):
@@ -28,10 +28,11 @@ class Reschedule(Kind):
         self.precedences = Precedences(self.space)
         self.tasks = self.precedences.tasks
         self.members = self.tasks if self.precedences.contested else NOTHING
-        self.possible, self.uses = False, 0
+        self.possible, self.surveys = False, 0
 
     def survey(self) -> None:
         """Find each task's earliest and latest time in the present order, if that order is possible."""
+        self.surveys += 1
         self.optional = self.precedences.chosen(self.state.values)
         self.arcs = joined(self.optional, self.precedences.required)
         self.duration = float(np.abs(self.optional.gap).mean()) if len(self.optional.gap) else 0.0
@@ -68,7 +69,7 @@ class Reschedule(Kind):
         return moves.only(np.abs(middles[movers] - middles[self.tasks.searchsorted(seeds[0])]).argsort(kind="stable"))
 
     def bonus(self, moves: Moves, temperature: float) -> Floats:
-        self.uses += 1
-        heat = self.state.strictness * self.duration * HOT * (COLD / HOT) ** (self.uses % CYCLE / CYCLE)
+        cycle = max(30, len(self.tasks))
+        heat = self.state.strictness * self.duration * HOT * (COLD / HOT) ** (self.surveys % cycle / cycle)
         exchanges = np.bincount(moves.owners, minlength=moves.size) > 1
         return self.random.exponential(temperature + heat * exchanges, moves.size)

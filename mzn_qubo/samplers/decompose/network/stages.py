@@ -100,7 +100,7 @@ class Lookups(Stage):
         cell = read(self.columns[0][nodes]) - self.firsts[0][nodes]
         if len(self.columns) == 2:
             cell = cell * self.lengths[1][nodes] + read(self.columns[1][nodes]) - self.firsts[1][nodes]
-        return self.cells.take(self.starts[nodes] + cell, mode="clip")
+        return np.asarray(self.cells.take(self.starts[nodes] + cell, mode="clip"))
 
 
 class Positions(Stage):
