@@ -287,6 +287,8 @@ def _files(data: Sequence[Data]) -> Iterator[list[File]]:
         files: list[File] = []
         for place, item in enumerate(data):
             if isinstance(item, Mapping):
+                if not item:
+                    continue  # MiniZinc cannot read `{}`.
                 files.append(os.path.join(folder, f"data{place + 1}.json"))
                 with open(files[-1], "w", encoding="utf-8") as file:
                     json.dump(dict(item), file, default=_parameter, ensure_ascii=False)

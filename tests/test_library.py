@@ -47,6 +47,20 @@ def test_compile_sample_and_decode(packing):
             compiled.decode(sample)
 
 
+def test_empty_data_is_no_data(examples):
+    assert library.compile(examples / "queens.mzn", {}).bqm == library.compile(examples / "queens.mzn").bqm
+
+
+def test_the_annealer_s_statistics_say_which_qubo_they_count(tmp_path):
+    model = tmp_path / "m.mzn"
+    for top, encoding in ((5, "auto"), (200, "compact")):
+        model.write_text(f"array [1..6] of var 0..{top}: x; constraint sum (i in 1..6) (i * x[i]) = {10 * top + 1};")
+        figures = library.solve(model, statistics=True).statistics
+        report = library.compile(model, encoding=encoding).report()
+        assert figures["countedEncoding"] == encoding
+        assert all(figures[name] == report[name] for name in ("bits", "couplers", "maxDegree"))
+
+
 def test_solve(packing):
     result = library.solve(*packing, time_limit=timedelta(seconds=30), seed=3)
     assert (result.status, result.objective, result["packed"]) == ("OPTIMAL_SOLUTION", 10, [True, False, False, True])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -139,19 +140,41 @@ class Qubo:
 
     def statistics(self) -> dict[str, int]:
         """As many of `bits`, `couplers` and `maxDegree` as can be had in a moment. Never raises."""
-        if "assembly" not in vars(self):
-            if len(self.program.relations) > _CHEAP_RELATIONS or len(self.program.domains) > 4 * _CHEAP_RELATIONS:
-                return {}
-            from mzn_qubo.qubo.conditioning import conditioned
-
-            try:
-                self.assembly = conditioned(self.program, self.options, self.sparse, _CHEAP_WORK, self.variant)
-            except QuboError:
-                return {}
+        if not self._assembles_within(_CHEAP_WORK):
+            return {}
         if self.assembly.layout.terms > _CHEAP_TERMS or self.assembly.layout.work > _CHEAP_WORK:
             return {"bits": self.bits}
         matrix = self.expand()
         return {"bits": self.bits, "couplers": len(matrix.rows), "maxDegree": int(matrix.degrees().max(initial=0))}
+
+    def nominal_statistics(self) -> dict[str, int | str]:
+        """`statistics` for a sampler that lays out no bits, so that any QUBO of the program may be counted.
+
+        `--encoding auto` can take far longer to build than `compact`. It gets the work that `compact` leaves, and
+        if that is too little, the figures are those of `compact`. `countedEncoding` says which.
+        """
+        counted = self
+        if self.options.encoding == "auto":
+            compact = Qubo(self.program, replace(self.options, encoding="compact"))
+            if not compact._assembles_within(_CHEAP_WORK):
+                return {}
+            left = max(_CHEAP_WORK - compact.assembly.layout.work, _CHEAP_WORK // 2)
+            if not self._assembles_within(left) or self.assembly.layout.terms > _CHEAP_TERMS:
+                counted = compact
+        figures = counted.statistics()
+        return {**figures, "countedEncoding": counted.options.encoding} if figures else {}
+
+    def _assembles_within(self, work: int) -> bool:
+        if "assembly" not in vars(self):
+            if len(self.program.relations) > _CHEAP_RELATIONS or len(self.program.domains) > 4 * _CHEAP_RELATIONS:
+                return False
+            from mzn_qubo.qubo.conditioning import conditioned
+
+            try:
+                self.assembly = conditioned(self.program, self.options, self.sparse, work, self.variant)
+            except QuboError:
+                return False
+        return True
 
 
 def encode(program: Program, options: Options, sparse: bool = False, variant: Variant = STANDARD) -> Qubo:

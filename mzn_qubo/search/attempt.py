@@ -9,7 +9,7 @@ from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Program, Values
 from mzn_qubo.qubo import Qubo
-from mzn_qubo.samplers import Sample, encode_for_sampler, open_sampler
+from mzn_qubo.samplers import Sample, encode_for_sampler, open_sampler, takes_a_matrix
 from mzn_qubo.samplers.exact import SMALL_SPACE, Walk, space
 from mzn_qubo.search.ledger import Ledger
 
@@ -36,7 +36,7 @@ class Attempt:
                 self.qubo, replace(options, seed=(options.seed + ledger.round) % 2**64), monitor
             )
             if (options.statistics or options.verbose) and options.sampler != "decompose":  # It counts its parts.
-                figures = self.qubo.statistics()
+                figures = self.qubo.statistics() if takes_a_matrix(options.sampler) else self.qubo.nominal_statistics()
                 monitor.statistics.update(figures)
                 sizes.update({key: figures[key] for key in ("bits", "couplers") if key in figures})
         if (start := start or ledger.values) is not None:

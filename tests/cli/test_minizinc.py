@@ -64,7 +64,7 @@ def test_a_time_limit_is_used_up_and_statistics_are_json(minizinc, ruler):
     assert len(messages(done, "solution")) == 1
     assert messages(done, "status") == []
     assert time.monotonic() - started > 3.9
-    assert figures["bits"] > 0
+    assert min(figures["bits"], figures["couplers"], figures["maxDegree"]) > 0
 
 
 def test_a_limit_too_short_to_compile_gives_unknown(fzn_qubo, tmp_path):
