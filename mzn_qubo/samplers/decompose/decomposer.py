@@ -26,8 +26,8 @@ CHIP_PART = 36
 """Bits in a subproblem for a chip, unless --sub-size is lower. Many short chains sample better than few long ones."""
 ROUND, PATIENCE = (20, 1), (20, 24)
 """Calls in a round, and fruitless rounds before giving up: for a local sampler, and for one that costs money."""
-LEAST_EFFORT, WORK_AN_EFFORT = 0.1, 100_000
-"""A subproblem that took more work to build is sampled for longer."""
+LEAST_EFFORT, WORK_AN_EFFORT = 0.05, 55_000
+"""A subproblem that took more work to build is sampled for longer, so that most of the time goes to sampling."""
 GRACE = 0.03
 """Seconds that a round gets to hand in what it has, once the run has stopped."""
 

@@ -10,6 +10,7 @@ import numpy as np
 from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.decompose.cooling import temperature_for
 from mzn_qubo.samplers.decompose.ragged import Floats
+from mzn_qubo.samplers.flat.backend import Reads
 from mzn_qubo.samplers.flat.local import Neal
 
 HOT_SHARE = 0.1
@@ -23,10 +24,9 @@ VISITS = 600_000
 class NearbyNeal(Neal):
     """A few reads, each a gentle anneal from the start."""
 
-    def settings(self, matrix: Matrix, *given: Any) -> dict[str, Any]:
-        effort = given[-2]
+    def settings(self, matrix: Matrix, effort: float, start: Reads | None) -> dict[str, Any]:
         reads, step = self.count("num_reads", READS), self.count("num_sweeps_per_beta", 1)
-        settings = {"num_reads": reads, "initial_states_generator": "tile", "interrupt_function": self.halted}
+        settings = {"num_reads": reads, "initial_states_generator": "tile"}
         if self.parameters.get("beta_schedule_type") == "custom":
             return settings
         sweeps = effort * VISITS / READS / (matrix.bits + len(matrix.rows) / 100)

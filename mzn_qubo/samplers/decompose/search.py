@@ -93,11 +93,10 @@ class Search:
             cost = self._apply(trial, reads, claimed)
             gain, climbed = max(0.0, -cost), climbed or cost > 0
             gained += gain
-            work = trial.work
-            self.kinds.reward(trial.kind, gain, work)
+            self.kinds.reward(trial.kind, gain, trial.work)
             if trial.kind.sifts:
-                self.ways.reward(trial.way, gain, work)
-                self.sifting.reward(trial.sifted, gain, work)
+                self.ways.reward(trial.way, gain, trial.work)
+                self.sifting.reward(trial.sifted, gain, trial.work)
             self._note()
             if self.satisfied():
                 return
@@ -147,9 +146,8 @@ class Search:
             costs = self.effects.follow(moves.changes(state.values), moves.size)
             self.pressure.observe(costs, seeds)
             net = costs - bonus
-            if (
-                not self.pressure.cooling.frozen and np.count_nonzero(net < 0) > bits
-            ):  # Or the uphill moves would have no room.
+            crowded = np.count_nonzero(net < 0) > bits and not self.pressure.cooling.frozen
+            if crowded:  # The cheapest would leave no room for the uphill moves that annealing needs.
                 net = np.where(net < 0, -self.random.random(len(net)), net)
             chosen = net.argsort(kind="stable")[: sizing.cheapest(bits)]
             sizing.sifted(moves.size, state.work - before - self.overhead)
@@ -161,31 +159,33 @@ class Search:
         return Trial(subproblem, kind, way, sifted, state.work - before)
 
     def _spread(self, kind: schedules.Reschedule, seed: int) -> bool:
-        """Where only the order of the tasks matters, take its earliest schedule, and then make room at the seed."""
-        state, space, kept = self.state, self.space, self.state.values
+        """If only the order of the tasks matters, note its earliest schedule, and then make room at the seed."""
+        state, space, before = self.state, self.space, self.state.values
         kind.survey()
         if not kind.possible:
             return False
-        values = kept[: len(space.low)].copy()
-        values[kind.tasks] = kind.early
-        state.reset(values)
-        if state.faults() or (self.pressure.priced and state.network.price @ (state.values - kept) > 0):
-            state.values = kept
+        self._assign(kind.tasks, kind.early)
+        if state.faults() or state.network.price @ (state.values - before) > 0:
+            state.values = before
             return False
-        kept = state.values if space.allows(kind.tasks, kind.early).all() else kept
         if space.domains.contain(kind.tasks, kind.early).all():
             self._note()
-            if not self.pressure.priced and not len(state.broken()):
+            if not (self.pressure.priced or len(state.broken())):
                 self.goal.aim(state, space, self.reached)
                 kind.survey()
-        values = values.clip(space.floor, space.ceiling)
-        values[kind.tasks] = kind.spread(seed) if kind.possible else kind.early
-        if self.pressure.priced or not space.allows(kind.tasks, values[kind.tasks]).all():
-            state.values = kept
-            return False
-        state.reset(values)
-        self.pressure.restart()  # The bonus for an exchange takes the place of weights and restarts.
-        return True
+                before = state.values
+        if kind.possible and not self.pressure.priced and space.allows(kind.tasks, times := kind.spread(seed)).all():
+            self._assign(kind.tasks, times)
+            self.pressure.restart()  # The bonus for an exchange takes the place of weights and restarts.
+            return True
+        if not space.allows(kind.tasks, state.values[kind.tasks]).all():
+            state.values = before
+        return False
+
+    def _assign(self, variables: Ints, given: Ints) -> None:
+        values = self.state.values[: len(self.space.low)].copy()
+        values[variables] = given
+        self.state.reset(values)
 
     def _apply(self, trial: Trial, reads: Reads, claimed: Mask) -> float:
         """Try the best reads on the program itself, and make the best one unless it is worse. Returns its cost."""

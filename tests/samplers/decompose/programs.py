@@ -95,14 +95,29 @@ def colouring(counted, n=40, hidden=4, palette=9):
     return minimising(program, terms), hidden
 
 
+def ladder(labels):
+    return [*zip(labels, labels[2:], strict=False), *zip(labels[::2], labels[1::2], strict=True)]
+
+
 def ring(n=30):
     """The least cyclic bandwidth of a ladder is 2."""
     program = Program()
     labels, apart = variables(program, n, 0, n - 1), np.abs(np.arange(n)[:, None] - np.arange(n))
-    edges = [(a, a + 2) for a in range(n - 2)] + [(a, a + 1) for a in range(0, n, 2)]
+    edges = ladder(labels)
     longest = defined(program, Maximum(tuple(looked_up(program, edge, np.minimum(apart, n - apart)) for edge in edges)))
     program.require(AllDifferent(labels))
     return minimising(program, [longest]), 2
+
+
+def ring_under_a_bound(n=16):
+    """The same, with a free bound that each edge meets one way round or the other."""
+    program = Program()
+    (bound,), labels = variables(program, 1, 1, n), variables(program, n, 0, n - 1)
+    gaps = [looked_up(program, edge, np.abs(np.arange(n)[:, None] - np.arange(n))) for edge in ladder(labels)]
+    for gap in gaps:
+        program.require(AnyOf((Linear((-1, 1), (bound, gap), "<=", 0), Linear((-1, -1), (bound, gap), "<=", -n))))
+    program.require(AllDifferent(labels))
+    return minimising(program, [bound]), 2
 
 
 def job_shop():

@@ -41,6 +41,7 @@ def best_within(program, subproblems, enough=-math.inf, **named):
         (partial(programs.colouring, counted=False), 100, 0),
         (partial(programs.colouring, counted=True), 100, 0),
         (programs.ring, 400, 0),
+        (programs.ring_under_a_bound, 200, 0),
         (programs.job_shop, 300, 0.06),
         (programs.knapsack, 300, 0.01),
         (programs.magic_square, 200, 0),

@@ -5,7 +5,10 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from mzn_qubo.samplers.decompose.moves.batch import Moves
+from mzn_qubo.samplers.decompose.moves.space import Space
 from mzn_qubo.samplers.decompose.search import Search
+from mzn_qubo.samplers.decompose.subproblem import Subproblem
 from tests.random_programs import normal_program
 from tests.samplers.decompose import programs
 
@@ -69,3 +72,22 @@ def test_for_pairwise_costs_and_equations_the_qubo_is_exact_on_any_moves_that_do
             assert energy(search.state, values) - now == pytest.approx(promised + chosen @ subproblem.bonus, abs=1e-6)
             largest = max(largest, chosen.sum())
     assert largest > 3
+
+
+def test_both_ends_of_an_edge_may_move_at_once_though_its_length_is_read_by_a_constraint():
+    program = programs.ring_under_a_bound()[0]
+    search, ends = Search(program, {0: 2}, np.random.default_rng(0)), np.array([1, 2])
+    values = search.state.values[: len(program.domains)]
+    for others in combinations(range(3, 9), 2):
+        moves = Moves.single(ends, values[list(others)]).adding(np.arange(2), np.array(others), values[ends])
+        subproblem = Subproblem.of(moves, np.zeros(2), search.effects)
+        cost = energy(search.state, after(search, moves, [0, 1])) - energy(search.state, values)
+        assert not subproblem.clash.any()
+        assert subproblem.energies(np.ones((1, 2), bool)) == pytest.approx([cost])
+
+
+def test_only_idle_repeated_and_impossible_moves_are_dropped():
+    space = Space(programs.knapsack(4)[0])
+    moves = Moves.single(np.array([0, 1, 2, 0, 3, 3]), np.array([0, 1, 0, 0, 2, 1]))
+    sound = space.sound(moves, np.array([1, 1, 1, 0]))
+    assert (sound.variables.tolist(), sound.values.tolist()) == ([0, 2, 3], [0, 0, 1])

@@ -1,1 +1,1 @@
-"""The kinds of move. Each is a class in `values` or `orders`, and `focus` picks the variables to try it on."""
+"""The kinds of move. Each is a class in `values`, `orders` or `schedules`. `focus` picks the variables to try it on."""

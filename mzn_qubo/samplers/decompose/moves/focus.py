@@ -14,6 +14,8 @@ from mzn_qubo.samplers.decompose.ragged import Floats, Ints, Lists, Mask, pairs
 
 Way = Callable[[Ints, int, int], Ints]
 """(members, count, the bits of the subproblem) -> variables."""
+HUB = 0.9
+"""A variable that is related to this share of the others is nobody's neighbour, since it says nothing of nearness."""
 
 
 class Focus:
@@ -23,11 +25,13 @@ class Focus:
         scopes = network.scopes
         first, second = (scopes.items[ends].astype(np.int32) for ends in pairs(scopes.starts, scopes.lengths))
         graph = sparse.csr_array((np.ones(len(first)), (first, second)), (size, size))
-        self.graph = (graph + graph.T + sparse.eye_array(size)).tocsr()
+        graph = graph + graph.T
+        local = sparse.diags_array(1.0 * (np.diff(graph.indptr) < HUB * len(space.free)))
+        self.graph = (local @ graph @ local + sparse.eye_array(size)).tocsr()
         self.neighbours = Lists(self.graph.indptr[:-1], np.diff(self.graph.indptr), self.graph.indices.astype(np.int64))
         self.cheapest = np.where(network.price[:size] > 0, space.low, space.high)
         self.ways: list[Way] = [self.anywhere, self.costly]
-        if len(first):
+        if self.graph.nnz > size:
             self.ways.append(self.around)
         if (space.ordered | space.tied)[space.untoured].any():
             self.ways.append(self.window)

@@ -120,7 +120,7 @@ class Space:
         """Those that stay within the domains and change something, each only once, in the same order."""
         variables, given = moves.variables, moves.values
         outside = ~self.allows(variables, given)
-        mixed = (variables * 0x2545F4914F6CDD1D + given) * 0x5851F42D4C957F2D
+        mixed = ((variables + 1) * 0x2545F4914F6CDD1D + given) * 0x5851F42D4C957F2D
         prints = np.zeros(moves.size, np.int64)  # Equal moves have equal fingerprints, and idle ones have 0.
         np.add.at(prints, moves.owners, (mixed ^ mixed >> 29) * 0x14057B7EF767814F * (given != values[variables]))
         prints[moves.owners[outside]] = 0

@@ -18,6 +18,8 @@ STAGE_WORK = 1_500
 """What a visit to a stage costs, however few its entries."""
 MOST_PAIRS = 150_000
 """Evaluations of a node under two moves, in one stage. Past it, the busiest nodes' couplings are left out."""
+AT_ONCE = 2_000
+"""Changes that are followed together. The memory needed grows as their square."""
 DENSE_CELLS = 100_000
 SHIFT = 20
 """A key is a node or a variable shifted left by this, plus a move."""
@@ -45,6 +47,7 @@ class Effects:
         self.state, self.network = state, state.network
         # Each changed variable that a formula may read has a row of `table`, with a column for each move.
         self.table, self.rows = np.zeros(1, np.int64), np.zeros(self.network.size, np.int64)
+        self.twin: Effects | None = None
         self.written: list[tuple[Ints, Ints]] = []
         self.read = np.zeros(self.network.size, bool)
         for stage in self.network.stages:
@@ -83,12 +86,12 @@ class Effects:
         return clash
 
     def couplings(self, clash: Mask) -> Floats:
-        """[move, move]: what two moves cost together, less what each costs alone."""
+        """[move, move]: what two moves cost together, less what each costs alone. See `_squares` for the diagonal."""
         network, couplings = self.network, np.zeros(self.count**2)
         for stage, nodes, changes in self.visits:
             targets = changes.variables
             costly = (network.bounded[targets] & ~network.long[targets]) | (network.price[targets] != 0)
-            if (kept := (costly & network.joint[targets]).nonzero()[0]).size:
+            if (kept := (costly & network.joint[targets] | network.relayed[targets]).nonzero()[0]).size:
                 couplings += self._pair_costs(stage, nodes[kept], changes.only(kept), clash.ravel())
         upper = couplings.reshape(self.count, self.count)
         return upper + upper.T + self._squares()
@@ -188,13 +191,36 @@ class Effects:
             together = stage.evaluate(nodes[first], read) - values[targets[first]]
         alone = self._costs(targets, amounts)
         excess = self._costs(targets[first], together) - alone[first] - alone[second]
+        if self.network.relayed[targets].any():
+            added = amounts[first] + amounts[second]
+            wrong = (self.network.relayed[targets[first]] & (together != added)).nonzero()[0]
+            both = np.concatenate([together[wrong], added[wrong]])
+            truly, assumed = self._onward_costs(np.tile(targets[first[wrong]], 2), both).reshape(2, -1)
+            excess[wrong] += truly - assumed  # The readers take the two changes to add up.
         return np.bincount(cells, excess, self.count**2).astype(float, copy=False)
+
+    def _onward_costs(self, variables: Ints, amounts: Ints) -> Floats:
+        """What it would cost the readers of each variable, if it alone changed by its amount."""
+        sizes, ranks = np.unique(amounts, return_inverse=True)
+        keys, places = np.unique(variables * len(sizes) + ranks, return_inverse=True)
+        variables, amounts = keys // max(1, len(sizes)), sizes[keys % max(1, len(sizes))]
+        self.twin = self.twin or Effects(self.state)
+        costs = -self._costs(variables, amounts)
+        for first in range(0, len(keys), AT_ONCE):
+            some = slice(first, first + AT_ONCE)
+            count = len(keys[some])
+            costs[some] += self.twin.follow(Changes(variables[some], np.arange(count), amounts[some]), count)
+        self.state.work += 4 * len(places)
+        return costs[places]
 
     def _squares(self) -> Floats | float:
         """Two moves that add a and b to a long sum cost a * b times the curvature of its penalty.
 
         That is exact for an equation and for an all-different. For an inequality, the curvature is the greatest
         within a typical move or two, or as far away as the bound if the moves that gain could together pass it.
+
+        Exact costs for single moves would not fit those couplings where the sum is uneven, and the sampler would
+        exploit the gap. So the diagonal holds what puts each move's cost on the same parabola.
         """
         state, long = self.state, self.network.long & self.network.bounded
         variables, moves, amounts = _joined([changes.only(long[changes.variables]) for changes in self.changes])

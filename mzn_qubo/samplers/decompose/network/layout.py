@@ -29,6 +29,7 @@ class Network:
     unit        The distance from its range that counts as one violation.
     exclusive   Whether two moves that both change it exclude each other, since their changes do not add up.
     joint       Whether it depends on several free variables.
+    relayed     Whether it depends on just two, is no sum, and is read. Its readers' costs are then found for each pair.
     """
 
     def __init__(self, draft: Draft, free: Collection[int], objective: Sum | None, watched: Collection[int]) -> None:
@@ -56,8 +57,11 @@ class Network:
                 self.unit[stage.targets] = np.where(lengths > SHORT, sizes / np.maximum(lengths, 1), 1)
                 self.uneven[stage.targets] = (lengths > SHORT) & (sizes > lengths)
                 self.exclusive[stage.targets] = False
-            elif isinstance(stage, Loads):
-                self.exclusive[stage.inputs.items] = True
+        self.relayed = self.exclusive & self.pairwise
+        self.exclusive &= ~self.pairwise
+        for stage in self.stages:
+            if isinstance(stage, Loads):
+                self.exclusive[stage.inputs.items], self.relayed[stage.inputs.items] = True, False
 
     def _wire(self) -> None:
         """Each input of each node is a *wire*. `readers` lists the wires from each variable."""
@@ -80,7 +84,8 @@ class Network:
                 found = [sources.get(variable, frozenset()) for variable in node.inputs]
                 scope = None if None in found else frozenset().union(*filter(None, found))
                 sources[node.target] = scope if scope is None or len(scope) <= FEW else None
-        self.joint = np.zeros(self.size, bool)
+        self.joint, self.pairwise = np.zeros((2, self.size), bool)
+        self.pairwise[[variable for variable, scope in sources.items() if scope and len(scope) == 2]] = True
         self.joint[[variable for variable, scope in sources.items() if scope is None or len(scope) > 1]] = True
         self.scopes = Lists.of([sorted(scope) for scope in dict.fromkeys(sources.values()) if scope and len(scope) > 1])
 
