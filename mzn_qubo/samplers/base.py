@@ -16,6 +16,14 @@ class Sample(NamedTuple):
     objective: int  # The program's; 0 if it has none.
 
 
+def effort(rounds: int) -> float:
+    """How many times as long as its first a flat sampler's round is, after so many.
+
+    Growth that is slower than exponential keeps the last round, which the time limit cuts, a small part.
+    """
+    return float((1 + rounds / 3) ** 1.5)
+
+
 class Sampler(ABC):
     """Samples one QUBO, a round at a time. Built as `Class(qubo, options, monitor)`.
 

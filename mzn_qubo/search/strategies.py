@@ -28,6 +28,8 @@ FLAT_ALLOWANCE = 4
 HOPELESS = 12
 """A first round that breaks more relations than this ends such a probe. A second may break half as many."""
 
+WEIGHTED_ALONE = 12
+
 WIDEST_DESCENT = 300
 
 RELATIONS_A_ROUND = 6000
@@ -44,7 +46,7 @@ def weighted(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
     with closing(_open(ledger.program, ledger, options, monitor)) as attempt:
         while True:
             attempt.run_round()
-            ledger.exhausted = attempt.exhausted
+            ledger.exhausted |= attempt.exhausted
             yield attempt
 
 
@@ -118,13 +120,14 @@ def descending(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
                 step = max(1, step // 3)
 
 
-def tightening(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
+def tightening(ledger: Ledger, options: Options, monitor: Monitor, first: int = 2) -> Rounds:
     """For a min-max objective and a flat sampler: meet a loose bound first, and go down from each solution.
 
     A bound cuts the variables' domains, so each QUBO is smaller than the last, and starts from its solution.
+    The first bound is `first` quarters of the way from the least possible objective to the greatest.
     """
     for quarters, rounds in ((2, FLAT_ALLOWANCE), (3, FLAT_ALLOWANCE), (4, math.inf)):
-        if ledger.open and ledger.values is None:
+        if ledger.open and ledger.values is None and quarters >= first:
             limit = ledger.lower + (ledger.highest - ledger.lower) * quarters // 4
             yield from _hopeful(ledger, options, monitor, limit, rounds)
     step = math.inf
@@ -136,6 +139,24 @@ def tightening(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
             step = (ledger.upper - limit) // 2
         elif ledger.round - before <= FIRST_ALLOWANCE:
             step += (step + 1) // 2
+
+
+def feasible_first(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
+    """For a flat sampler: the weighted QUBO and, if that gives no solution, `tightening` beside it.
+
+    Where solutions are scarce, the objective only pulls the samples away from them.
+    """
+    with closing(weighted(ledger, options, monitor)) as whole:
+        for _ in range(WEIGHTED_ALONE):
+            yield next(whole)
+        if ledger.values is None:
+            with closing(tightening(ledger, options, monitor, first=4)) as probes:
+                for attempt in probes:
+                    yield attempt
+                    if ledger.open and ledger.round % 3 == 0:
+                        yield next(whole)
+        while ledger.open:
+            yield next(whole)
 
 
 def _hopeful(ledger: Ledger, options: Options, monitor: Monitor, limit: int, rounds: float) -> Rounds:
@@ -157,9 +178,9 @@ def choose_strategy(ledger: Ledger, options: Options) -> Strategy:
         return weighted
     if options.strategy != "auto":
         return STRATEGIES[options.strategy]
-    if options.sampler in ("exact", "decompose", "leap-cqm", "leap-stride") or not presolve.splits(program):
+    if takes_a_matrix(options.sampler):
+        return tightening if presolve.splits(program) else feasible_first
+    if options.sampler != "anneal" or not presolve.splits(program):
         return weighted
-    if options.sampler != "anneal":
-        return tightening
     # The schedule moves follow the critical path, which gives a makespan the direction that it needs.
     return weighted if any(isinstance(relation, AnyOf | Cumulative) for relation in program.relations) else descending

@@ -1,7 +1,8 @@
 """Anneals that last for several rounds, so that the weights can adapt while a state is still cooling.
 
 Each round starts from the last one's reads, cools a little further, and ends with a quench, so that its reads are
-local minima and worth decoding. When the states have frozen, the next anneal begins, and takes more rounds.
+local minima and worth decoding. An anneal should begin just where the states melt: sweeps that are any hotter are
+slow and wasted. So each one begins colder than the last if that one melted its states, and hotter if it did not.
 """
 
 from __future__ import annotations
@@ -15,59 +16,58 @@ from mzn_qubo.qubo.matrix.sparse import Matrix
 from mzn_qubo.samplers.flat.backend import Reads
 from mzn_qubo.samplers.flat.landscape import beta_range
 
+# A temperature is held as its depth, log(hot / temperature), since `hot` moves with the weights.
+_FIRST_DEPTH = 1.3
+_STEP = 0.25
+"""How far the depth at which anneals begin moves at a time."""
+_SPAN = 1.3
+"""From the start of an anneal to its end. Whatever freezes only below that is left to the quench."""
+_WARM = 0.5
+"""How much deeper an anneal begins from a state that is worth keeping."""
+
+_MELTED = 0.75
+"""A state has melted if a round takes it this far, as a share of its distance from a random state."""
 _QUENCH = 0.25
 """The share of a round's sweeps that go into its quench."""
-_MELTED = 0.8
-"""A state has melted if it ends this far from where it began, as a share of the furthest that a round has moved."""
-_FROZEN = 0.05
-"""It has frozen if it moves less than this."""
-_FIRST_DEPTH = 1.3
-"""Where the first anneal begins. Later ones begin deeper while their first rounds melt the states."""
-_STEP = 0.3
-"""How far that depth moves at a time."""
-_WARM = 0.7
-"""How much deeper an anneal begins from a state that is worth keeping."""
-_LONGEST = 4
+_LONGEST = 3
 """The most rounds in one anneal. The rounds themselves go on growing."""
 
 
 class Cooling:
-    """Temperatures are held as depths, log(hot / temperature), since `hot` moves with the weights."""
-
-    def __init__(self, states: Reads, warm: bool) -> None:
-        self.states, self.warm = states, warm
-        self.melts, self.freezes = _FIRST_DEPTH, math.inf  # Between these depths, sweeps are worth their time.
-        self.depth = self.reached = self.melts
+    def __init__(self, random: Reads) -> None:
+        """`random` is one read with valid codes. The first anneal starts from it."""
+        self.states = self.random = random
+        self.melts = self.depth = _FIRST_DEPTH
         self.rounds_left = self.rounds = 1
-        self.furthest = 0.0
+        self.testing = False  # Whether this round begins an anneal from local minima, and so tells if they melt.
+
+    def resume(self, start: Reads) -> None:
+        """Search near a state."""
+        self.states, self.depth, self.testing = start, self.melts + _WARM, False
 
     def starts(self, reads: int) -> Reads:
         return self.states[np.arange(reads) % len(self.states)]
 
     def schedule(self, matrix: Matrix, sweeps: int) -> NDArray[np.float64]:
         """An inverse temperature for each sweep of the next round."""
-        hot, cold = beta_range(matrix, self.states[:4])
-        deepest = max(math.log(cold / hot), self.depth) + _STEP
-        if self.warm:
-            self.depth, self.warm = min(self.melts + _WARM, deepest - _STEP), False
-        self.reached = self.depth + max(0.0, min(self.freezes, deepest) - self.depth) / self.rounds_left
-        quench = max(1, round(_QUENCH * sweeps))
-        depths = np.linspace(self.depth, self.reached, sweeps - quench), np.linspace(self.reached, deepest, quench)
-        betas: NDArray[np.float64] = hot * np.exp(np.concatenate(depths))
+        hot, cold = beta_range(matrix, self.states[:4], typical=True)
+        quench, end = max(1, round(_QUENCH * sweeps)), self._end()
+        deepest = max(math.log(cold / hot), end) + _STEP
+        depths = np.concatenate([np.linspace(self.depth, end, sweeps - quench), np.linspace(end, deepest, quench)])
+        betas: NDArray[np.float64] = hot * np.exp(depths)
         betas[-1 - quench // 10 :] *= 10  # Cold enough that nothing goes uphill.
         return betas
 
     def advance(self, reads: Reads) -> None:
         """Go on from the reads that the last schedule gave."""
-        moved = float((reads != self.starts(len(reads))).mean())
-        self.states, self.furthest = reads, max(0.97 * self.furthest, moved)
-        if self.rounds_left == self.rounds:
-            self.melts = max(-1.0, self.melts + (_STEP if moved > _MELTED * self.furthest else -_STEP))
-        self.rounds_left -= 1
-        if moved <= _FROZEN * self.furthest:
-            self.freezes, self.rounds_left = self.depth, 0
-        self.depth = self.reached
+        self.depth, self.rounds_left = self._end(), self.rounds_left - 1
+        if self.testing:
+            melted = (reads != self.starts(len(reads))).mean() > _MELTED * (reads != self.random).mean()
+            self.melts = max(0.0, self.melts + (_STEP if melted else -_STEP))
+        self.states, self.testing = reads, not self.rounds_left
         if not self.rounds_left:
             self.rounds_left = self.rounds = min(self.rounds + 1, _LONGEST)
-            self.freezes = max(self.freezes, self.melts + _STEP) + _STEP / 3
             self.depth = self.melts
+
+    def _end(self) -> float:
+        return self.depth + max(0.0, self.melts + _SPAN - self.depth) / self.rounds_left

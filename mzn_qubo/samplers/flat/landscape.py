@@ -32,17 +32,19 @@ def descend(bqm: Any, reads: Reads) -> Reads:
     return reads_of(result, bits)
 
 
-def beta_range(matrix: Matrix, minima: Reads) -> tuple[float, float]:
+def beta_range(matrix: Matrix, minima: Reads, typical: bool = False) -> tuple[float, float]:
     """The inverse temperatures between which these local minima melt and freeze.
 
     Ocean's default goes by the extreme coefficients. With penalties, that spends most sweeps where
-    either everything moves or nothing does.
+    either everything moves or nothing does. With `typical`, a few very cheap flips do not make the hot end cold.
     """
     costs = np.abs(np.concatenate([flip_costs(matrix, read) for read in minima]))
     costs = costs[costs > 1e-12 * costs.max()]
     if not len(costs):
         return 0.1, 1.0
     hot = _beta_at(costs, HOT_SHARE)
+    if typical:
+        hot = min(hot, -math.log(HOT_SHARE) / float(np.median(costs)))
     return hot, max(2 * hot, _beta_at(costs, COLD_FLIPS * len(minima) / len(costs)))
 
 

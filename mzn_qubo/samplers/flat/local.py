@@ -131,11 +131,11 @@ class Neal(Local):
 
     def begin(self, states: Reads) -> None:
         if not any("beta" in parameter or "initial" in parameter for parameter in self.parameters):
-            self.cooling = Cooling(states, warm=False)
+            self.cooling = Cooling(states)
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
         if self.cooling and start is not None:
-            self.cooling = Cooling(start, warm=True)
+            self.cooling.resume(start)
         reads = super().draw(matrix, effort, start)
         if self.cooling:
             self.cooling.advance(reads)

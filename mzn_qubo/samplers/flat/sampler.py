@@ -14,7 +14,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Values, Var
 from mzn_qubo.qubo import Qubo
 from mzn_qubo.qubo.weights.adaptive import AdaptiveWeights
-from mzn_qubo.samplers.base import Sample, Sampler
+from mzn_qubo.samplers.base import Sample, Sampler, effort
 from mzn_qubo.samplers.flat.backend import Backend, Reads, Shape, tally
 from mzn_qubo.samplers.flat.selection import select, unbroken
 from mzn_qubo.samplers.process.waiting import Halted, finish
@@ -26,11 +26,6 @@ SAFE_ROUNDS = (3, 15, 63)
 """These use safe weights. Adapted ones suit a warm sampler, and may put the minimum beside the optimum."""
 SAFE_BITS = 200
 """A larger matrix is frozen by its safe weights, so those rounds would be wasted."""
-
-
-def effort(rounds: int) -> float:
-    """Growth that is slower than exponential keeps the last round, which the time limit cuts, a small part."""
-    return float((1 + rounds / 3) ** 1.5)
 
 
 class FlatSampler(Sampler):
