@@ -1,6 +1,6 @@
 """Time and memory to read, lower, presolve and encode generated FlatZinc, at one size and at ten times that.
 
-    python benchmarks/scaling.py [--constraints 100000] [--tenfold mixed]
+    python benchmarks/scaling.py [--constraints 100000] [--families clauses sets] [--tenfold mixed]
 
 Each file is compiled in a process of its own, so that the peak memory is its own. Times are CPU seconds.
 Encoding ends when the built-in annealer is ready to sample.
@@ -10,13 +10,14 @@ from __future__ import annotations
 
 import argparse
 import gc
+import math
 import multiprocessing
 import random
 import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
 from pathlib import Path
@@ -72,13 +73,79 @@ def mixed(count: int, rng: random.Random) -> Lines:
         yield from family(count // 4, rng)
 
 
+def listed(items: Iterable[object]) -> str:
+    return f"[{','.join(map(str, items))}]"
+
+
+def regular(count: int, rng: random.Random) -> Lines:
+    """Words of 100 symbols, for an automaton of 20 states. Each symbol counts as a constraint."""
+    transitions = listed(rng.randint(1, 20) if rng.random() < 0.8 else 0 for _ in range(80))
+    yield from (f"var 1..4: w{i};" for i in range(count))
+    for start in range(0, count - 99, 100):
+        word = listed(f"w{i}" for i in range(start, start + 100))
+        yield f"constraint qubo_regular({word},20,1..4,{transitions},1,1..10);"
+
+
+def table(count: int, rng: random.Random) -> Lines:
+    """One table of 60 rows, on many triples of variables."""
+    variables = count // 2
+    yield f"array [1..180] of int: rows = {listed(rng.randint(1, 6) for _ in range(180))};"
+    yield from (f"var 1..6: t{i};" for i in range(variables))
+    for _ in range(count):
+        yield f"constraint qubo_table({listed(f't{i}' for i in rng.sample(range(variables), 3))},rows);"
+
+
+def cumulative(count: int, rng: random.Random) -> Lines:
+    """Four resources that all the tasks share. Each use of a resource counts as a constraint."""
+    tasks = count // 4
+    starts, durations = listed(f"s{i}" for i in range(tasks)), listed(rng.randint(1, 9) for _ in range(tasks))
+    yield from (f"var 0..1000: s{i};" for i in range(tasks))
+    for _ in range(4):
+        demands = listed(rng.randint(1, 5) for _ in range(tasks))
+        yield f"constraint qubo_cumulative({starts},{durations},{demands},{5 + tasks // 40});"
+
+
+def diffn(count: int, rng: random.Random) -> Lines:
+    """Boxes in one square. Each pair of boxes counts as a constraint."""
+    boxes = math.isqrt(2 * count)
+    yield from (f"var 0..{8 * math.isqrt(boxes)}: {axis}{i};" for axis in "xy" for i in range(boxes))
+    corners = [listed(f"{axis}{i}" for i in range(boxes)) for axis in "xy"]
+    sides = [listed(rng.randint(1, 9) for _ in range(boxes)) for _ in "xy"]
+    yield f"constraint qubo_diffn({','.join(corners + sides)},true);"
+
+
+def sets(count: int, rng: random.Random) -> Lines:
+    """Sets of 3 from 8 values, some pairs of which share at most one. Each value of a pair counts as a constraint."""
+    pairs = count // 8
+    yield from (f"var set of 1..8: a{i};" for i in range(pairs // 4))
+    yield from (f"constraint set_card(a{i},3);" for i in range(pairs // 4))
+    for i in range(pairs):
+        yield f"var set of 1..8: both{i}; var 0..1: shared{i};"
+        yield "constraint set_intersect(a{},a{},both{});".format(*rng.sample(range(pairs // 4), 2), i)
+        yield f"constraint set_card(both{i},shared{i});"
+
+
+def products(count: int, rng: random.Random) -> Lines:
+    """A quadratic objective."""
+    variables = count // 10
+    yield from (f"var 0..9: f{i};" for i in range(variables))
+    yield from (f"var 0..81: m{i};" for i in range(count))
+    yield f"var {-729 * count}..{729 * count}: cost;"
+    for i in range(count):
+        yield "constraint int_times(f{},f{},m{});".format(*rng.sample(range(variables), 2), i)
+    weights = listed([*(rng.choice((-1, 1)) * rng.randint(1, 9) for _ in range(count)), -1])
+    yield f"constraint int_lin_eq({weights},{listed([*(f'm{i}' for i in range(count)), 'cost'])},0);"
+    yield "solve minimize cost;"
+
+
 FAMILIES: dict[str, Callable[[int, random.Random], Lines]] = {
-    family.__name__: family for family in (precedences, colouring, clauses, reified, mixed)
+    family.__name__: family
+    for family in (precedences, colouring, clauses, reified, mixed, regular, table, cumulative, diffn, sets, products)
 }
 
 
 def write(family: str, count: int, path: Path) -> None:
-    lines = sorted(FAMILIES[family](count, random.Random(0)), key=lambda line: "vcs".index(line[0]))
+    lines = sorted(FAMILIES[family](count, random.Random(0)), key=lambda line: "avcs".index(line[0]))
     path.write_text("\n".join([*lines, "" if lines[-1].startswith("solve") else "solve satisfy;"]))
 
 
@@ -101,9 +168,10 @@ def measure(path: Path) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--constraints", type=int, default=100_000)
+    parser.add_argument("--families", nargs="*", choices=FAMILIES, default=list(FAMILIES))
     parser.add_argument("--tenfold", nargs="*", choices=FAMILIES, default=["mixed"], help="families to run at 10x too")
     arguments = parser.parse_args()
-    cases = [(family, arguments.constraints) for family in FAMILIES]
+    cases = [(family, arguments.constraints) for family in arguments.families]
     cases += [(family, 10 * arguments.constraints) for family in arguments.tenfold]
 
     print("| Model | Constraints | Read (s) | Lower (s) | Presolve (s) | Encode (s) | Total (s) | Peak memory (MB) |")
