@@ -54,7 +54,13 @@ fingerprint() (
 # Argument: the extras to install, as "[dev]", or nothing.
 need_environment() {
     local extras=${1:-} stamp=$venv/installed
-    if [[ -x $venv/bin/python && -f $stamp && $(<"$stamp") == "$(fingerprint) $extras"* ]]; then
+    if [[ -x $venv/bin/python && -f $stamp && $(<"$stamp") == "$(fingerprint) "* ]]; then
+        if [[ $(<"$stamp") != *" $extras"* ]]; then
+            say "installing the Python packages of $extras"
+            # Asked for by name, the project counts as installed, so pip does not compile it again.
+            "$venv/bin/python" -m pip install --quiet --disable-pip-version-check "mzn-qubo$extras" >&2
+            echo "$(fingerprint) $extras" >"$stamp"
+        fi
         return 0
     fi
     # An environment does not survive a move of the checkout, or the removal of its Python.
