@@ -25,16 +25,21 @@ def largest(values: Cells) -> int:
 class Domain:
     """An immutable set of integers. `intervals` are closed, sorted and never adjacent."""
 
-    __slots__ = ("_hash", "high", "intervals", "low", "size")
+    __slots__ = ("_hash", "_values", "bounded", "contiguous", "fixed", "high", "intervals", "low", "size")
 
     def __init__(self, intervals: tuple[tuple[int, int], ...]) -> None:
         self.intervals = intervals
         self.low: int = intervals[0][0] if intervals else 1
         self.high: int = intervals[-1][1] if intervals else 0
-        self.size: int = 0
+        size = len(intervals)
         for low, high in intervals:
-            self.size += high - low + 1
+            size += high - low
+        self.size: int = size
+        self.fixed: bool = size == 1
+        self.contiguous: bool = len(intervals) == 1
+        self.bounded: bool = self.low > -INFINITY and self.high < INFINITY
         self._hash = hash(intervals)
+        self._values: Cells | None = None
 
     @staticmethod
     @lru_cache(maxsize=65536)
@@ -74,22 +79,13 @@ class Domain:
                 merged.append((low, high))
         return Domain(tuple(merged))
 
-    @property
-    def fixed(self) -> bool:
-        return self.size == 1
-
-    @property
-    def contiguous(self) -> bool:
-        return len(self.intervals) == 1
-
-    @property
-    def bounded(self) -> bool:
-        return self.low > -INFINITY and self.high < INFINITY
-
     def array(self) -> Cells:
         """The values, in order."""
-        parts = [np.arange(low, high + 1, dtype=np.int64) for low, high in self.intervals]
-        return np.concatenate(parts) if parts else np.empty(0, np.int64)
+        if len(self.intervals) < 2:
+            return np.arange(self.low, self.high + 1, dtype=np.int64)
+        if self._values is None:
+            self._values = np.fromiter(self, np.int64, self.size)
+        return self._values.copy()
 
     def position(self, value: int) -> int:
         """How many members are smaller than `value`, which must be one."""
@@ -138,21 +134,28 @@ class Domain:
         return self & Domain.between(low, high)
 
     def without(self, value: int) -> Domain:
-        return self - Domain.between(value, value) if value in self else self
+        if value not in self:
+            return self
+        at = bisect_right(self.intervals, (value, self.high)) - 1
+        low, high = self.intervals[at]
+        sides = [(start, end) for start, end in ((low, value - 1), (value + 1, high)) if start <= end]
+        return Domain((*self.intervals[:at], *sides, *self.intervals[at + 1 :]))
 
     def __and__(self, other: Domain) -> Domain:
-        if self is other:
-            return self
         ours, theirs, common = self.intervals, other.intervals, []
+        if ours == theirs or (other.contiguous and other.low <= self.low and self.high <= other.high):
+            return self
         i = j = 0
         while i < len(ours) and j < len(theirs):
-            low, high = max(ours[i][0], theirs[j][0]), min(ours[i][1], theirs[j][1])
-            if low <= high:
-                common.append((low, high))
-            if ours[i][1] < theirs[j][1]:
+            (low, high), (start, end) = ours[i], theirs[j]
+            if high < end:
                 i += 1
             else:
-                j += 1
+                j, high = j + 1, end
+            if low < start:
+                low = start
+            if low <= high:
+                common.append((low, high))
         result = tuple(common)
         return self if result == ours else Domain(result)
 

@@ -48,8 +48,8 @@ def _live_states(builder: Builder, delta: Table, alphabets: list[Domain], start:
         return delta.image((states, alphabet)).without(0)
 
     def leading(states: Domain, alphabet: Domain, targets: Domain) -> Domain:
-        cells = delta.restricted((states, alphabet)).cells
-        return Domain.of(states.array()[np.isin(cells, targets.array()).any(axis=1)].tolist())
+        onward = _among(delta.cells_within((states, alphabet)), targets, delta.high).any(axis=1)
+        return states if onward.all() else Domain.of_array(states.array()[onward])
 
     layers = [Domain.between(start, start)]
     for alphabet in alphabets:
@@ -65,14 +65,21 @@ def _live_states(builder: Builder, delta: Table, alphabets: list[Domain], start:
 
 def _step(delta: Table, states: Domain, alphabet: Domain, targets: Domain) -> tuple[Table, Table]:
     """Which transitions fail, and where each one leads."""
-    cells = delta.restricted((states, alphabet)).cells
-    good = np.isin(cells, targets.array())
+    cells = delta.cells_within((states, alphabet))
+    good = _among(cells, targets, delta.high)
     onward = cells.copy()
     # A symbol that no state accepts is read as the first that this one does.
     substitutes = cells[np.arange(states.size), good.argmax(axis=1)]
     for column, fine in zip(onward.T, good.T, strict=True):
         column[~fine] = _commonest(column[fine]) if fine.any() else substitutes[~fine]
     return Table.of([states, alphabet], ~good), Table.of([states, alphabet], onward)
+
+
+def _among(cells: NDArray[np.int64], states: Domain, last: int) -> NDArray[np.bool_]:
+    """Which cells hold one of the states. Both lie within 0..last."""
+    wanted = np.zeros(last + 1, np.bool_)
+    wanted[states.array()] = True
+    return wanted[cells]
 
 
 def _commonest(states: NDArray[np.int64]) -> int:

@@ -43,9 +43,12 @@ class Product(Function):
 
     def image(self, store: Store) -> Domain:
         x, y = self.variables
+        first, second = store.domains[x], store.domains[y]
+        if first.low >= 0 and second.low >= 0 and first.bounded and second.bounded:
+            return interval(first.low * second.low, first.high * second.high)
         lows, highs = store.lows, store.highs
         corners = [a * b if a and b else 0 for a in (lows[x], highs[x]) for b in (lows[y], highs[y])]
-        return interval(store.domains[x].nearest(0) ** 2 if x == y else min(corners), max(corners))
+        return interval(first.nearest(0) ** 2 if x == y else min(corners), max(corners))
 
     def simplify(self, store: Store, target: Var) -> Function:
         x, y = self.variables
