@@ -17,9 +17,15 @@ INFINITY = 2**63
 """The bound of a variable that has none. Presolve leaves no such variable."""
 
 
+def extremes(values: Cells) -> tuple[int, int]:
+    """The least and the greatest value. On a small array, `min` and `max` take four times as long."""
+    return int(values.item(values.argmin())), int(values.item(values.argmax()))
+
+
 def largest(values: Cells) -> int:
     """The greatest absolute value, and at least 1."""
-    return max(-int(values.min()), int(values.max()), 1)
+    low, high = extremes(values)
+    return max(-low, high, 1)
 
 
 class Domain:
@@ -54,13 +60,16 @@ class Domain:
 
     @staticmethod
     def of_array(values: Cells) -> Domain:
-        ordered = np.sort(values, axis=None)
+        ordered = values.flatten()
+        ordered.sort()
         if not ordered.size:
             return Domain(())
-        gaps = np.flatnonzero(ordered[1:] - 1 > ordered[:-1])
+        (gaps,) = (ordered[1:] - 1 > ordered[:-1]).nonzero()
+        if not gaps.size:
+            return Domain.between(int(ordered[0]), int(ordered[-1]))
         lows = [int(ordered[0]), *ordered[gaps + 1].tolist()]
         highs = [*ordered[gaps].tolist(), int(ordered[-1])]
-        return Domain(tuple(zip(lows, highs, strict=True))) if gaps.size else Domain.between(lows[0], highs[0])
+        return Domain(tuple(zip(lows, highs, strict=True)))
 
     @staticmethod
     def union(domains: Iterable[Domain]) -> Domain:

@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from mzn_qubo.program.domain import Cells, Domain
+from mzn_qubo.program.domain import Cells, Domain, extremes
 
 Axes = tuple[Domain, ...]
 
@@ -26,8 +26,7 @@ class Table:
     def __init__(self, axes: Axes, cells: Cells) -> None:
         self.axes = axes
         self.cells = cells
-        self.low = int(cells.min()) if cells.size else 0
-        self.high = int(cells.max()) if cells.size else 0
+        self.low, self.high = extremes(cells) if cells.size else (0, 0)
         self._restrictions: dict[Axes, Table] = {}
 
     @classmethod
@@ -79,6 +78,8 @@ class Table:
 
     def split(self, allowed: Domain) -> tuple[Table, Table]:
         """The nearest allowed value to each cell, and the distance to it."""
+        if allowed.contiguous and allowed.low <= self.low and self.high <= allowed.high:
+            return self, Table.of(self.axes, np.zeros(self.cells.size, np.int64))
         nearest = allowed.clamped(self.cells)
         return Table.of(self.axes, nearest), Table.of(self.axes, np.abs(self.cells - nearest))
 

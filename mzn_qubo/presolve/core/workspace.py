@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from itertools import chain
 from typing import Any, TypeVar, cast
 
@@ -22,6 +22,8 @@ from mzn_qubo.program import (
 )
 
 Kind = TypeVar("Kind")
+Index = TypeVar("Index")
+Source = TypeVar("Source")
 
 Dag = dict[Var, int]
 """The slot that defines each defined variable, inputs before their users. All other slots are constraints."""
@@ -49,7 +51,7 @@ class Workspace(Store):
         self.keys: list[Hashable] = []  # For each slot, a key that duplicate relations share.
         self.holders: dict[Hashable, int] = {}  # For each key, the slot that has it.
         self.dag: Dag | None = None  # The cached result of `orient`, cleared when a relation changes.
-        self.kinds: defaultdict[type, list[tuple[int, Any]]] | None = None  # The cache of `all`.
+        self.indexes: dict[Hashable, tuple[object, Any]] = {}  # The cache of `indexed`, cleared likewise.
         self.relaxed = -1  # The value of `changes` when `relaxation` last finished.
         self.relations += program.relations
         self.origins += program.relations.values()
@@ -80,7 +82,8 @@ class Workspace(Store):
         self.dirty.append(1)
         self.size += len(variables)
         self.changes += 1
-        self.dag = self.kinds = None
+        self.dag = None
+        self.indexes.clear()
         for variable in variables:
             uses[variable].append(slot)
         return slot
@@ -106,7 +109,8 @@ class Workspace(Store):
         """As `replace`, for a relation with no new variable that needs no further visit."""
         self.relations[slot] = relation
         self.changes += 1
-        self.dag = self.kinds = None
+        self.dag = None
+        self.indexes.clear()
         if (key := self.keys[slot]) is not None:
             del self.holders[key]
             self.keys[slot] = None
@@ -180,13 +184,20 @@ class Workspace(Store):
         program = self.program
         return variable not in program.decisions and (program.names[variable] is None or bool(program.decisions))
 
+    def indexed(self, build: Callable[[Workspace, Source], Index], source: Source) -> Index:
+        """build(self, source), kept until a relation changes or the source is another object.
+
+        Most passes change nothing, so they share one scan of the model. None may change the result.
+        """
+        known = self.indexes.get(build)
+        if known is None or known[0] is not source:
+            known = self.indexes[build] = source, build(self, source)
+        index: Index = known[1]
+        return index
+
     def all(self, kind: type[Kind]) -> list[tuple[int, Kind]]:
         """The relations of one kind, each with its slot. The list is shared, so it is not to be changed."""
-        if self.kinds is None:
-            self.kinds = defaultdict(list)
-            for held in enumerate(self.relations):
-                self.kinds[type(held[1])].append(held)
-        return self.kinds[kind]
+        return self.indexed(_by_kind, self.relations)[kind]
 
     def function(self, slot: int) -> Function:
         definition = self.relations[slot]
@@ -194,15 +205,35 @@ class Workspace(Store):
         return definition.function
 
     def functions(self, dag: Dag) -> dict[Var, Function]:
-        definitions = cast(list[Definition], self.relations)
-        return {target: definitions[slot].function for target, slot in dag.items()}
+        return self.indexed(_functions, dag)
 
     def constraints(self, dag: Dag) -> list[tuple[int, Relation]]:
-        defining = set(dag.values())
-        return [(slot, r) for slot, r in enumerate(self.relations) if r is not None and slot not in defining]
+        return self.indexed(_constraints, dag)
 
     def mentions(self) -> Counter[Var]:
         """How often each variable appears, in relations and the objective."""
-        counts = Counter(chain.from_iterable([r.variables for r in self.relations if r is not None]))
-        counts.update(self.objective.variables if self.objective else ())
-        return counts
+        return self.indexed(_mentions, self.objective)
+
+
+def _by_kind(space: Workspace, relations: list[Relation | None]) -> defaultdict[type, list[tuple[int, Any]]]:
+    kinds: defaultdict[type, list[tuple[int, Any]]] = defaultdict(list)
+    for held in enumerate(relations):
+        if held[1] is not None:
+            kinds[type(held[1])].append(held)
+    return kinds
+
+
+def _functions(space: Workspace, dag: Dag) -> dict[Var, Function]:
+    definitions = cast(list[Definition], space.relations)
+    return {target: definitions[slot].function for target, slot in dag.items()}
+
+
+def _constraints(space: Workspace, dag: Dag) -> list[tuple[int, Relation]]:
+    defining = set(dag.values())
+    return [(slot, r) for slot, r in enumerate(space.relations) if r is not None and slot not in defining]
+
+
+def _mentions(space: Workspace, objective: Sum | None) -> Counter[Var]:
+    counts = Counter(chain.from_iterable([r.variables for r in space.relations if r is not None]))
+    counts.update(objective.variables if objective else ())
+    return counts

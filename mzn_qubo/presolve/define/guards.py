@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.program import Compare, Domain, Var
+from mzn_qubo.program import Compare, Domain, Function, Var
 
 CASES = 1024
 """The widest variable that a split may be on."""
@@ -19,7 +19,11 @@ Literal = tuple[Var, bool]
 
 def comparisons(space: Workspace) -> dict[Var, Compare]:
     """The Booleans that comparisons define."""
-    return {target: f for target, f in space.functions(orient(space)).items() if type(f) is Compare}
+    return space.indexed(_comparisons, space.functions(orient(space)))
+
+
+def _comparisons(space: Workspace, functions: Mapping[Var, Function]) -> dict[Var, Compare]:
+    return {target: f for target, f in functions.items() if type(f) is Compare}
 
 
 def selection(space: Workspace, reified: Mapping[Var, Compare], guard: Var, truth: bool) -> tuple[Var, Domain]:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from mzn_qubo.presolve.core import linear
-from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
+from mzn_qubo.presolve.define.guards import comparisons
 from mzn_qubo.presolve.tabulate.chains import SMALL
 from mzn_qubo.program import AnyOf, Compare, Definition, Linear, Var
 
@@ -18,11 +18,13 @@ EXACTLY_ONE: dict[tuple[tuple[int, ...], int], list[tuple[bool, bool]]] = {
 def join_big_m_pairs(space: Workspace) -> None:
     """`s + 3 <= t + M * b` and `t + 4 <= s + M * (1 - b)`, with b used nowhere else, say that one of two holds."""
     rows: dict[Var, list[tuple[int, Linear]]] = {}
+    inequalities = [(slot, row) for slot, row in space.all(Linear) if row.operator == "<="]
+    if len(inequalities) < 2:
+        return
     twice = {variable for variable, count in space.mentions().items() if count == 2 and space.boolean(variable)}
-    for slot, row in space.all(Linear) if twice else ():
-        if row.operator == "<=":
-            for variable in twice.intersection(row.variables):
-                rows.setdefault(variable, []).append((slot, row))
+    for slot, row in inequalities if twice else ():
+        for variable in twice.intersection(row.variables):
+            rows.setdefault(variable, []).append((slot, row))
     for switch, pair in rows.items():
         if len(pair) < 2 or any(space.relations[slot] is not row or len(row.variables) > 16 for slot, row in pair):
             continue
@@ -42,11 +44,7 @@ def join_big_m_pairs(space: Workspace) -> None:
 
 def join_clauses(space: Workspace) -> None:
     """A reified inequality that only one clause uses becomes an alternative, and its Boolean is left unused."""
-    reified = {
-        target: function
-        for target, function in space.functions(orient(space)).items()
-        if type(function) is Compare and function.operator == "<=" and _wide(space, function)
-    }
+    reified = {target: f for target, f in comparisons(space).items() if f.operator == "<=" and _wide(space, f)}
     if not reified:
         return
     mentions = space.mentions()

@@ -52,9 +52,11 @@ def _run(space: Workspace, budget: int) -> None:
                             return
                     dirty[slot] = 0
                 return
-        elif type(relation) is Forbid and relation is found and relation.is_settled(space):
+        elif type(relation) is Forbid and relation is found and (settled := relation.settled(space)):
+            if settled is not found:
+                space.rewrite(slot, settled)
             if keys[slot] is None:
-                _register(space, slot, relation)
+                _register(space, slot, settled)
             return
         while (simpler := relation.simplify(space)) is not relation:
             if simpler is None:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -25,7 +25,10 @@ CELLS = 24_000_000
 """Cells that one pass may compute, besides a share for each term of the program."""
 
 
-class Chain(NamedTuple):
+@dataclass(slots=True, eq=False)
+class Chain:
+    """Not to be changed: variables that are computed alike share one."""
+
     bases: tuple[Var, ...]  # Ascending.
     depth: int = 0  # 1 if the inputs are the bases themselves.
     linear: bool = True  # Whether all the definitions on the way are sums.
@@ -40,13 +43,22 @@ class Chains:
         self.chains: dict[Var, Chain] = {}
         self.tables: dict[Var, tuple[Table, Table]] = {}
         self.budget = CELLS + 100 * space.size
+        chains = self.chains
+        # The n * n products of two rows of an assignment matrix have the same chains as inputs, and so share theirs.
+        alike: dict[Hashable, Chain] = {}
         for target, function in self.functions.items():
+            variables, linear = function.variables, type(function) is Sum
             source = function.table.cells.size if type(function) is Lookup else 0
-            chain = self.beneath(function.variables, source)
-            if chain is not None and chain.depth < DEPTH:
-                if type(function) is not Sum:
+            key = (linear, source, *map(chains.get, variables, variables))
+            if (chain := alike.get(key)) is None:
+                chain = self.beneath(variables, source)
+                if chain is None or chain.depth >= DEPTH:
+                    continue
+                if not linear:
                     chain = Chain(chain.bases, chain.depth, False, len(chain.bases) == 2, chain.source)
-                self.chains[target] = chain
+                if chain.depth > 1 or chains.keys().isdisjoint(variables):
+                    alike[key] = chain
+            chains[target] = chain
 
     def beneath(self, variables: Sequence[Var], source: int = 0) -> Chain | None:
         """The one or two *bases* that determine these variables: the furthest back that fit a table, if any."""
@@ -122,7 +134,9 @@ class Chains:
             self.space.check_time()
             try:
                 columns = [_column(source, along, axes) for source, along in inputs]
-                table = self.space.memo[key] = Table.of(axes, np.broadcast_to(part.evaluate(columns), shape))
+                cells = np.empty(shape, np.int64)
+                cells[...] = part.evaluate(columns)
+                table = self.space.memo[key] = Table.of(axes, cells)
             except (OverflowError, NotImplementedError):
                 return None
         return table

@@ -21,7 +21,10 @@ class AnyOf(Relation):
 
     @property
     def variables(self) -> tuple[Var, ...]:
-        return tuple(variable for one in self.alternatives for variable in one.variables)
+        variables: list[Var] = []
+        for one in self.alternatives:
+            variables += one.variables
+        return tuple(variables)
 
     def renamed(self, rename: Rename) -> AnyOf:
         return AnyOf(tuple(one.renamed(rename) for one in self.alternatives))

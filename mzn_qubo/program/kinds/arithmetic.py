@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -32,6 +32,9 @@ class Product(Function):
         if largest(columns[0]) * largest(columns[1]) > limits.MAGNITUDE:
             raise OverflowError
         return columns[0] * columns[1]
+
+    def constants(self) -> Hashable:
+        return ()
 
     def magnitude(self, sizes: Sequence[Bound]) -> Bound:
         return sizes[self.variables[0]] * sizes[self.variables[1]]

@@ -102,15 +102,21 @@ class Forbid(Tabled, Relation):
     def violation(self, values: Values) -> int:
         return self.table.at(*[values[variable] for variable in self.variables])
 
-    def is_settled(self, store: Store) -> bool:
-        """A quick test that neither `simplify` nor `narrow` would change anything, which is the common case."""
+    def settled(self, store: Store) -> Forbid | None:
+        """The result of `simplify` and `narrow` in the common case, where they only cut the table down. Else None."""
         if len(self.variables) != 2:
-            return False
+            return None
         (x, y), table, domains = self.variables, self.table, store.domains
-        rows, columns = table.axes
         store.work += 10
-        fitted = x < y and rows is domains[x] and columns is domains[y]
-        return fitted and table.high > 0 and store.cached(_is_supported, table)
+        if x >= y:
+            return None
+        if table.axes[0] is domains[x] and table.axes[1] is domains[y]:
+            return self if table.high > 0 and store.cached(_is_supported, table) else None
+        fitted = store.cached(_settled, table, domains[x], domains[y])
+        if fitted is None:
+            return None
+        store.work += 10
+        return self if fitted is table else Forbid(self.variables, fitted)
 
     def simplify(self, store: Store) -> Relation | None:
         forbid = self.fitted(store)
@@ -126,6 +132,12 @@ class Forbid(Tabled, Relation):
         fitted = self.table.axes == tuple(map(store.domains.__getitem__, self.variables))
         if not fitted or not store.cached(_is_supported, self.table):
             self._keep_supported(store, ZERO)
+
+
+def _settled(table: Table, rows: Domain, columns: Domain) -> Table | None:
+    """The table over these domains, if it forbids something there and yet rules out no value."""
+    fitted = table.restricted((rows, columns))
+    return fitted if fitted.high > 0 and _is_supported(fitted) else None
 
 
 def _is_supported(table: Table) -> bool:

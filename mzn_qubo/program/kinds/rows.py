@@ -41,6 +41,8 @@ class Listed(Relation):
         for at, column in enumerate(columns):
             domain = store.domains[self.variables[at]]
             store.work += len(column) >> 2
+            if domain.contiguous and domain.low <= min(column) and max(column) <= domain.high:
+                continue
             if lost := {value for value in column if value not in domain}:
                 store.work += len(kept) >> 2
                 kept = tuple([row for row in kept if row[at] not in lost])
