@@ -69,24 +69,31 @@ class _Reader:
         text, parser, builder = self.text, self.parser, self.builder
         position, line = 0, 1
         while True:
-            position, line = self._constraints(position, line)
-            if match := _DECLARATION.match(text, position):
-                builder.line = line + match[1].count("\n")
-            if match and self._declaration(match):
-                end = match.end()
-            else:
-                parser.seek(position)
-                if parser.kind == "end":
-                    break
-                builder.line = line + text.count("\n", position, parser.start)
-                parser.item()
-                end = parser.end
-            line += text.count("\n", position, end)
-            position = end
+            start = position
+            position, line = self._constraints(*self._declarations(position, line))
+            if position > start:
+                continue
+            parser.seek(position)
+            if parser.kind == "end":
+                break
+            builder.line = line + text.count("\n", position, parser.start)
+            parser.item()
+            line += text.count("\n", position, parser.end)
+            position = parser.end
         try:
             return builder.finish()
         except Malformed as fault:
             raise parser.error(str(fault), len(text.rstrip())) from None
+
+    def _declarations(self, position: int, line: int) -> tuple[int, int]:
+        """Read a run of declarations, and give the position and the line at which it ends."""
+        text, builder = self.text, self.builder
+        while match := _DECLARATION.match(text, position):
+            builder.line = line + match[1].count("\n")
+            if not self._declaration(match):
+                break
+            line += text.count("\n", position, position := match.end())
+        return position, line
 
     def _constraints(self, position: int, line: int) -> tuple[int, int]:
         """Read a run of constraints, and give the position and the line at which it ends."""
@@ -96,7 +103,8 @@ class _Reader:
         while match := _CONSTRAINT.match(text, position):
             gap, predicate, listed, defined, notes = match.groups()
             try:
-                arguments = tuple(map(atom, _ARGUMENTS.findall(listed)))
+                nested = "[" in listed or "{" in listed
+                arguments = tuple(map(atom, _ARGUMENTS.findall(listed) if nested else listed.split(",")))
                 if defined:
                     annotations: tuple[Annotation, ...] = (new(Annotation, ("defines_var", (atom(defined),))),)
                 else:
