@@ -6,13 +6,15 @@ import os
 import select
 import signal
 import stat
-import subprocess
 import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import subprocess
 
 SYSTEM: str = sys.platform
 """`win32`, `darwin` or `linux`. Any other is taken to be like Linux."""
@@ -63,6 +65,8 @@ def start_watchdog(pid: int) -> subprocess.Popen[bytes]:
     A child that is busy in native code cannot watch for that itself, and only Linux has a signal to do it.
     Kill the watchdog before waiting for the child, after which another process may get that `pid`.
     """
+    import subprocess  # Most runs start no process, and do not pay for this.
+
     command = [sys.executable, "-I", "-S", "-c", _WATCHDOG, str(pid)]
     quiet = subprocess.DEVNULL
     return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet, **shielded_from_ctrl_c())

@@ -38,7 +38,7 @@ Directions = Iterable[tuple[Var, int]]
 
 
 class Expression:
-    """What relations and functions have in common. Each kind is a `record`, with a field or property `variables`."""
+    """What relations and functions have in common. Each kind is, or inherits, a `record` with `variables`."""
 
     __slots__ = ()
     __match_args__: ClassVar[tuple[str, ...]]  # The names of a record's fields.

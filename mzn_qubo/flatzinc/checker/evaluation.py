@@ -18,7 +18,6 @@ from mzn_qubo.errors import QuboError
 from mzn_qubo.flatzinc.builder import kind_of, kinds_of
 from mzn_qubo.flatzinc.checker import floats, sets
 from mzn_qubo.flatzinc.checker.registry import RULES, Constants, Rule, Test, rule_for
-from mzn_qubo.flatzinc.exclusions import exclusions
 from mzn_qubo.flatzinc.literals import abridged
 from mzn_qubo.flatzinc.model import Constraint, Expression, Model, Value, Variable
 from mzn_qubo.flatzinc.output import spell
@@ -58,6 +57,12 @@ def _evaluator(model: Model) -> _Evaluator:
             model.cache["evaluator"] = _Evaluator(model)
     evaluator: _Evaluator = model.cache["evaluator"]
     return evaluator
+
+
+def _excluded(model: Model) -> list[tuple[int, float]]:
+    from mzn_qubo.flatzinc.exclusions import exclusions  # A model with no floats does not pay for importing it.
+
+    return [(x.index, each.value) for x, listed in exclusions(model).items() for each in listed]
 
 
 def _getter(slots: Sequence[int]) -> Getter:
@@ -105,7 +110,7 @@ class _Evaluator:
                 self.domains += self._compared(_IN_DOMAIN[kind], of_kind, "domain")
             self.assigned += self._compared(_SAME.get(kind, lambda x, y: x == y), of_kind, "value")
         del self._slots, self._kinds
-        self.excluded = [(x.index, each.value) for x, listed in exclusions(model).items() for each in listed]
+        self.excluded = _excluded(model) if self.floats else []
 
     def broken(self, assignment: Sequence[Value]) -> list[str]:
         variables = self.model.variables

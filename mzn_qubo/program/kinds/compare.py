@@ -6,13 +6,14 @@ import numpy as np
 
 from mzn_qubo.program.domain import BOOLEAN, Cells, Domain
 from mzn_qubo.program.kinds.linear import Comparison, Linear, Sum
-from mzn_qubo.program.relation import Columns, Directions, Function, Relation, Values, record
+from mzn_qubo.program.relation import Columns, Directions, Function, Relation, Values
 from mzn_qubo.program.store import Store, Var
 
 
-@record
 class Compare(Comparison, Function):
     """1 if `sum of coefficient * variable <operator> constant`, else 0. So `a or b` is -a - b <= -1."""
+
+    __slots__ = ()
 
     @staticmethod
     def of(row: Linear) -> Compare:

@@ -70,14 +70,16 @@ class Extremum(Function):
             store.tighten(able[0], low, high)
 
 
-@record
 class Maximum(Extremum):
+    __slots__ = ()
+
     def value(self, values: Values) -> int:
         return max(values[variable] for variable in self.variables)
 
 
-@record
 class Minimum(Extremum):
+    __slots__ = ()
+
     def value(self, values: Values) -> int:
         return min(values[variable] for variable in self.variables)
 

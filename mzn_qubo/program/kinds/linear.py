@@ -193,9 +193,10 @@ class Comparison(LinearForm):
         return self._magnitude(sizes, abs(self.constant))
 
 
-@record
 class Linear(Comparison, Relation):
     """`sum of coefficient * variable <operator> constant`. Violation: by how much the sum misses; 1 for !=."""
+
+    __slots__ = ()
 
     @staticmethod
     def clause(literals: Iterable[tuple[Var, bool]]) -> Linear:

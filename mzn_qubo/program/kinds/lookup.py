@@ -54,9 +54,10 @@ class Tabled(Expression):
                 store.restrict(variable, domain)
 
 
-@record
 class Lookup(Tabled, Function):
     """table[x] or table[x, y]."""
+
+    __slots__ = ()
 
     def value(self, values: Values) -> int:
         return self.table.at(*[values[variable] for variable in self.variables])
@@ -95,9 +96,10 @@ class Lookup(Tabled, Function):
                 self._keep_supported(store, common)
 
 
-@record
 class Forbid(Tabled, Relation):
     """table[x] == 0 or table[x, y] == 0. Violation: that cell."""
+
+    __slots__ = ()
 
     def violation(self, values: Values) -> int:
         return self.table.at(*[values[variable] for variable in self.variables])

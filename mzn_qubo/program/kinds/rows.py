@@ -72,9 +72,10 @@ class Listed(Relation):
         return self if rows is self.rows else type(self)(variables, rows)
 
 
-@record
 class Tuples(Listed):
     """The variables equal one of the rows. Violation: the Hamming distance to the nearest row."""
+
+    __slots__ = ()
 
     def violation(self, values: Values) -> int:
         taken = [values[variable] for variable in self.variables]
@@ -92,9 +93,10 @@ class Tuples(Listed):
                 store.restrict(variable, Domain.of(column))
 
 
-@record
 class Nogoods(Listed):
     """The variables equal none of the rows, which are distinct. Violation: 1."""
+
+    __slots__ = ()
 
     def violation(self, values: Values) -> int:
         return int(tuple(values[variable] for variable in self.variables) in self.rows)
