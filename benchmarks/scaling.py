@@ -138,9 +138,21 @@ def products(count: int, rng: random.Random) -> Lines:
     yield "solve minimize cost;"
 
 
+def totals(count: int, rng: random.Random) -> Lines:
+    """A running total, each step of which is defined by the one before."""
+    yield from (f"var 0..3: d{i}; var 0..{27 * count}: sum{i};" for i in range(count + 1))
+    for i in range(1, count + 1):
+        terms = f"[1,{rng.randint(1, 9)},-1],[sum{i - 1},d{i},sum{i}]"
+        yield f"constraint int_lin_eq({terms},0) :: defines_var(sum{i});"
+    yield f"constraint int_le(sum{count},{5 * count});"
+
+
 FAMILIES: dict[str, Callable[[int, random.Random], Lines]] = {
     family.__name__: family
-    for family in (precedences, colouring, clauses, reified, mixed, regular, table, cumulative, diffn, sets, products)
+    for family in (
+        *(precedences, colouring, clauses, reified, totals, mixed),
+        *(regular, table, cumulative, diffn, sets, products),
+    )
 }
 
 

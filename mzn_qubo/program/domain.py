@@ -154,6 +154,8 @@ class Domain:
         ours, theirs, common = self.intervals, other.intervals, []
         if ours == theirs or (other.contiguous and other.low <= self.low and self.high <= other.high):
             return self
+        if self.contiguous and self.low <= other.low and other.high <= self.high:
+            return other
         i = j = 0
         while i < len(ours) and j < len(theirs):
             (low, high), (start, end) = ours[i], theirs[j]

@@ -13,6 +13,8 @@ def test_a_domain_behaves_as_a_set(a, b, value):
     assert list(first) == first.array().tolist() == sorted(a)
     assert (first & second, first | second, first - second) == (Domain.of(a & b), Domain.of(a | b), Domain.of(a - b))
     assert (first <= second, value in first, first.size) == (a <= b, value in a, len(a))
+    assert first.without(value) == Domain.of(a - {value})
+    assert Domain.between(value, 4) & first == first & Domain.between(value, 4) == first.within(value, 4)
     assert first.within(value, 4) == Domain.of(v for v in a if value <= v <= 4)
     if a:
         assert first.nearest(value) == min(a, key=lambda v: (abs(v - value), v))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from itertools import combinations
+from bisect import bisect_left
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from mzn_qubo.lowering.core.arguments import BOOL, VAR_INT, VAR_INTS, same_length
 from mzn_qubo.lowering.core.builder import Builder, check_expansion
 from mzn_qubo.lowering.core.registry import lowers
-from mzn_qubo.program import AllDifferent, AnyOf, Cumulative, Linear, Var
+from mzn_qubo.program import INFINITY, AllDifferent, AnyOf, Cumulative, Linear, Var
 
 HORIZON = 100_000
 """A resource is followed instant by instant up to this, and beyond it only at the start of each task."""
@@ -28,6 +29,24 @@ def _emptiness(builder: Builder, length: Var) -> Linear:
     return builder.linear([(-1, builder.indicator(length, 0))], "<=", -1)
 
 
+def _may_overlap(builder: Builder, extents: Sequence[Extent], check: Callable[[int], None]) -> list[tuple[int, int]]:
+    """The pairs of places i < j, in order, but for those where the domains make one end before the other starts.
+
+    `check` is given their number before they are listed.
+    """
+    domains = builder.domains
+    order = sorted(range(len(extents)), key=lambda i: domains[extents[i][0]].low)
+    earliest = [domains[extents[i][0]].low for i in order]
+    rivals = []  # For each in that order, the later ones that can start before it ends.
+    for rank, i in enumerate(order, 1):
+        highs = [domains[x].high for x in extents[i]]
+        end = math.inf if INFINITY in highs else sum(highs)
+        rivals.append(range(rank, bisect_left(earliest, end)))
+    check(sum(map(len, rivals)))
+    pairs = ((i, order[rank]) for i, ranks in zip(order, rivals, strict=True) for rank in ranks)
+    return sorted((i, j) if i < j else (j, i) for i, j in pairs)
+
+
 def _keep_apart(builder: Builder, boxes: Sequence[Sequence[Extent]], strict: bool) -> None:
     """Each pair is apart along some axis. Unless strict, a box with a side of 0 may lie anywhere."""
     excused = []
@@ -35,8 +54,9 @@ def _keep_apart(builder: Builder, boxes: Sequence[Sequence[Extent]], strict: boo
         flat = [] if strict else [length for _, length in box if 0 in builder.domains[length]]
         if not any(builder.domains[length].fixed for length in flat):
             excused.append((box, [_emptiness(builder, length) for length in flat]))
-    check_expansion(math.comb(len(excused), 2), "pairs to keep apart", "Split it into groups that can overlap.")
-    for (a, a_excuses), (b, b_excuses) in combinations(excused, 2):
+    check = partial(check_expansion, what="pairs to keep apart", advice="Split it into groups that can overlap.")
+    for i, j in _may_overlap(builder, [box[0] for box, _ in excused], check):
+        (a, a_excuses), (b, b_excuses) = excused[i], excused[j]
         alternatives = []
         for ours, theirs in zip(a, b, strict=True):
             alternatives += [_before(builder, ours, theirs), _before(builder, theirs, ours)]
@@ -78,12 +98,16 @@ def cumulative(
         starts, durations, demands = zip(*tasks, strict=True)
         builder.require(Cumulative(starts, durations, demands, capacity))
         return
-    check_expansion(
-        len(tasks) ** 2, "pairs of tasks", f"Use a unit of time that brings the horizon within {HORIZON:,}."
-    )
-    for instant, _, _ in tasks:
+    advice = f"Use a unit of time that brings the horizon within {HORIZON:,}."
+    extents = [(s, d) for s, d, _ in tasks]
+    pairs = _may_overlap(builder, extents, lambda n: check_expansion(2 * n + len(tasks), "pairs of tasks", advice))
+    nearby = [[i] for i in range(len(tasks))]
+    for i, j in pairs:
+        nearby[i].append(j)
+        nearby[j].append(i)
+    for (instant, _, _), others in zip(tasks, nearby, strict=True):
         load = [(-1, capacity)]
-        for start, duration, demand in tasks:
+        for start, duration, demand in (tasks[j] for j in sorted(others)):
             begun = [] if start == instant else [builder.test([(1, start), (-1, instant)], "<=", 0)]
             gap = [] if start == instant else [(1, instant), (-1, start)]
             running = builder.all_of([*begun, builder.test([*gap, (-1, duration)], "<=", -1)])

@@ -54,7 +54,9 @@ def inline(space: Workspace) -> None:
             _update(space, slot, _inlined(space, relation, sums, absorbed))
     for target, slot in reversed(dag.items()):
         function = functions[target]
-        if target in absorbed and target not in shared:
+        if target in absorbed and (target not in shared or private(target)):
+            # Its one use is gone. To write out each step of a running total would take quadratic time.
+            absorbed.update(shared.keys() & function.variables)
             continue
         if isinstance(function, Maximum | Minimum):
             if not nested.keys().isdisjoint(function.variables):

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
 
 from mzn_qubo.program.domain import Cells, Domain
 from mzn_qubo.program.kinds.lookup import Forbid
-from mzn_qubo.program.relation import Columns, Relation, Values, record
-from mzn_qubo.program.store import Infeasible, Store, Var
+from mzn_qubo.program.relation import Columns, Relation, Values
+from mzn_qubo.program.store import Infeasible, Result, Store, Var
 from mzn_qubo.program.table import Table
 
 DENSE_CELLS = 1 << 18
@@ -20,10 +22,31 @@ DENSE_CELLS = 1 << 18
 Rows = tuple[tuple[int, ...], ...]
 
 
-@record
+def _shared(store: Store, function: Callable[..., Result], rows: Rows, *arguments: Hashable) -> Result:
+    """As `Store.cached`, but the rows are known by their identity: hashing them would take as long as the work."""
+    key = (function, id(rows), *arguments)
+    if key not in store.memo:
+        store.memo[key] = rows, function(rows, *arguments)  # Holding the rows keeps their id from being used again.
+    result: Result = store.memo[key][1]
+    return result
+
+
+def _columns(rows: Rows) -> list[set[int]]:
+    return [set(column) for column in zip(*rows, strict=True)]
+
+
+def _without(rows: Rows, at: int, values: frozenset[int]) -> Rows:
+    return tuple([row for row in rows if row[at] not in values])
+
+
+@dataclass(slots=True)
 class Listed(Relation):
     variables: tuple[Var, ...]
     rows: Rows
+
+    def __hash__(self) -> int:
+        """Without reading the rows, as thousands of constraints may share one long table."""
+        return hash((self.variables, len(self.rows), self.rows[:1]))
 
     def _distance(self, columns: Columns) -> Cells:
         """The Hamming distance to the nearest row."""
@@ -33,20 +56,16 @@ class Listed(Relation):
 
     def _possible(self, store: Store) -> tuple[Rows, list[set[int]]]:
         """The rows that the domains allow, as the same object if they all are, and the values in each column."""
-        kept = rows = self.rows
-        key = ("columns", id(rows))
-        if key not in store.memo:
-            store.memo[key] = (rows, [set(column) for column in zip(*rows, strict=True)])  # Holding rows keeps its id.
-        columns: list[set[int]] = store.memo[key][1]
-        for at, column in enumerate(columns):
+        kept = self.rows
+        for at, column in enumerate(_shared(store, _columns, kept)):
             domain = store.domains[self.variables[at]]
             store.work += len(column) >> 2
             if domain.contiguous and domain.low <= min(column) and max(column) <= domain.high:
                 continue
-            if lost := {value for value in column if value not in domain}:
+            if lost := frozenset([value for value in column if value not in domain]):
                 store.work += len(kept) >> 2
-                kept = tuple([row for row in kept if row[at] not in lost])
-        return kept, columns if kept is rows else [set(column) for column in zip(*kept, strict=True)]
+                kept = _shared(store, _without, kept, at, lost)
+        return kept, _shared(store, _columns, kept)
 
     def simplify(self, store: Store) -> Relation | None:
         variables, allowed = self.variables, isinstance(self, Tuples)
