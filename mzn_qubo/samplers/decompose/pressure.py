@@ -40,7 +40,7 @@ class Pressure:
 
     def restart(self) -> None:
         self.state.weights[:], self.state.strictness = 1, self.usual_price
-        self.age = self.progressed = 0  # Calls since the restart: all, and until the last sign of progress.
+        self.age = self.progressed = 0.0  # Calls since the restart: all, and until the last sign of progress.
         self.fewest = math.inf  # Broken constraints at that time.
         self.solved = False
 
@@ -48,10 +48,10 @@ class Pressure:
         """Note that the search has found its best solution since the restart."""
         self.progressed, self.fewest, self.solved = self.age, math.inf, True
 
-    def update(self, stuck: bool, climbed: bool) -> None:
-        """After each call to the sampler: whether it mended nothing, and whether it raised the energy."""
+    def update(self, parts: int, stuck: bool, climbed: bool) -> None:
+        """After each call: its number of subproblems, whether it mended nothing, and whether it raised the energy."""
         state, broken = self.state, self.state.broken()
-        self.age += 1
+        self.age += math.sqrt(max(1, parts))  # Parts of one state overlap, so each is worth less than a call.
         if 0 < len(broken) < self.fewest / 2:
             self.progressed, self.fewest = self.age, len(broken)
         if stuck or self.priced:

@@ -38,6 +38,8 @@ KINDS: tuple[type[values.Kind], ...] = (
     orders.Transfer,
     schedules.Reschedule,
 )
+SEED_WORK = 10
+"""What it costs to draw a variable and make a move from it."""
 LOYALTY = 0.9
 """While only the order of some tasks matters, the share of calls that reschedule them. Other gains do not last."""
 
@@ -100,7 +102,7 @@ class Search:
             self._note()
             if self.satisfied():
                 return
-        self.pressure.update(stuck=not gained or len(self.state.broken()) == faults, climbed=climbed)
+        self.pressure.update(len(answered), stuck=not gained or len(self.state.broken()) == faults, climbed=climbed)
         if self.pressure.hopeless():
             self._restart()
         self.goal.aim(self.state, self.space, self.reached)
@@ -156,6 +158,7 @@ class Search:
         sizing.built(len(chosen), allowed, state.work - chosen_at - self.overhead)
         if not kind.sifts:
             self.pressure.observe(self.effects.costs, seeds)
+        state.work += SEED_WORK * len(seeds)
         return Trial(subproblem, kind, way, sifted, state.work - before)
 
     def _spread(self, kind: schedules.Reschedule, seed: int) -> bool:

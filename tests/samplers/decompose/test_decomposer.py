@@ -12,6 +12,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.qubo import Qubo, encode
 from mzn_qubo.samplers import open_sampler
 from mzn_qubo.samplers.decompose.nearby import NearbyNeal
+from mzn_qubo.samplers.decompose.search import Search
 from mzn_qubo.samplers.dwave.simulation import SimulatedChip
 from tests.random_programs import normal_program, solutions
 from tests.samplers.decompose import programs
@@ -78,6 +79,16 @@ def test_the_whole_matrix_is_never_built_and_no_part_is_too_large(monkeypatch):
     assert run.solutions
     assert max(sizes) == run.statistics["bits"] == 20
     assert len(sizes) == run.statistics["subproblems"]
+
+
+@pytest.mark.parametrize(("parts", "calls"), [(1, range(61, 70)), (16, range(16, 20))])
+def test_a_stalled_search_restarts_and_sooner_if_its_calls_are_full(parts, calls):
+    search = Search(programs.magic_square()[0], {}, np.random.default_rng(0))
+    for call in range(1, 100):  # noqa: B007
+        search.pressure.update(parts, stuck=True, climbed=False)
+        if search.pressure.hopeless():
+            break
+    assert call in calls
 
 
 def test_a_warm_start_is_where_it_begins():
