@@ -103,6 +103,8 @@ class Rotation:
     def open(self, form: str) -> Attempt | None:
         """None if the form would be too large, or the same as another."""
         start = self.ledger.values
+        if form != "windows" and self.ledger.form and min((terms for _, terms in self.sizes), default=0) > SMALL:
+            return None  # A large QUBO that gives solutions is not worth a rival.
         with self.monitor.phase("encode"):
             if form == "windows":
                 start = self.miss[1] or start

@@ -126,11 +126,13 @@ def tightening(ledger: Ledger, options: Options, monitor: Monitor, first: int = 
     A bound cuts the variables' domains, so each QUBO is smaller than the last, and starts from its solution.
     The first bound is `first` quarters of the way from the least possible objective to the greatest.
     """
+    failed = ledger.lower
     for quarters, rounds in ((2, FLAT_ALLOWANCE), (3, FLAT_ALLOWANCE), (4, math.inf)):
         if ledger.open and ledger.values is None and quarters >= first:
             limit = ledger.lower + (ledger.highest - ledger.lower) * quarters // 4
             yield from _hopeful(ledger, options, monitor, limit, rounds)
-    step = math.inf
+            failed = limit if ledger.upper > limit else failed
+    step = (ledger.upper - failed) // 2
     while ledger.open and ledger.values is not None:
         step = max(1, min(step, (ledger.upper - ledger.lower) // 2))
         limit, before = int(ledger.upper - step), ledger.round

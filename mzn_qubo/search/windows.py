@@ -19,6 +19,10 @@ BITS = 6000
 """With very many wide variables, windows are shorter, so that together they take about this many bits."""
 LEAST_VALUES = 9
 
+_FINEST = 0.7
+"""Strides are drawn evenly in their logarithm from this, and rounded up, so that 1 has its share."""
+_REACH = 1
+
 MOST_COUPLERS = 2_000_000
 """One-hot registers that take more than this, together, get windows too."""
 
@@ -41,14 +45,16 @@ class Windows:
 
     def around(self, centre: Values | None, draw: Random) -> dict[Var, Domain]:
         """One stride serves all the ordered variables, so that those that move together keep their distances."""
-        domains = self.program.domains
+        domains, known = self.program.domains, dict(enumerate(centre or ()))
         coarsest = max(domains[variable].high - domains[variable].low for variable in self.wide) / (self.size - 1)
-        stride = math.ceil(coarsest if centre is None else coarsest ** draw.uniform(-0.1, 1))
+        # If a new bound has cut the centre off, the others may have to move as far as those that it pushed.
+        pushed = max(abs(known[v] - domains[v].nearest(known[v])) if v in known else math.inf for v in self.wide)
+        finest = min(coarsest, max(_FINEST, 3 * pushed / self.size))
+        stride = math.ceil(finest * (coarsest / finest) ** (draw.random() * _REACH))
         windows = {}
         for variable in self.wide:
             domain = domains[variable]
-            known = centre is not None and variable < len(centre)
-            middle = domain.nearest(centre[variable] if centre and known else draw.randint(domain.low, domain.high))
+            middle = domain.nearest(known.get(variable, draw.randint(domain.low, domain.high)))
             if variable in self.labels:
                 others = [domain.nearest(draw.randint(domain.low, domain.high)) for _ in range(self.size - 1)]
             else:

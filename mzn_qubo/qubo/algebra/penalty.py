@@ -50,7 +50,7 @@ class Penalty:
     energy: Energy = SQUARED
     terms: list[Term] = field(default_factory=list)
     ancillas: int = 0
-    gradual: bool = False  # Each step of a domain wall changes it by about 1, whatever its coefficients.
+    stiffness: float = 0  # About how much one flip raises it, where its coefficients would overstate that.
     exact: bool = True  # False for unbalanced penalisation, which keeps neither promise.
     split: bool = (
         False  # Graded, or cut into columns, a network or pairs of tasks: `energy` tells only where it is zero.

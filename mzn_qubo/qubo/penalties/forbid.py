@@ -17,6 +17,9 @@ from mzn_qubo.qubo.registers.scope import Scope
 from mzn_qubo.qubo.registers.slopes import graded
 from mzn_qubo.qubo.registers.usage import Usage, uses
 
+_ONE_HOT_STEP = 2
+"""A one-hot variable can jump far into the forbidden cells, but it is the near ones that decide."""
+
 
 @uses(Forbid)
 def forbid_uses(usage: Usage, relation: Forbid) -> None:
@@ -58,7 +61,8 @@ def tabulated(
     else:
         grid = scope.grid(key, choices[0], choices[1], table)
         terms, guards = grid.between(first, second)
-        penalty.gradual = sloping and not (first.one_hot or second.one_hot)
+        if sloping:
+            penalty.stiffness = _ONE_HOT_STEP if first.one_hot or second.one_hot else 1
         if first.size == second.size == 2 and not (first.one_hot or second.one_hot):
             _note_clause(penalty, first.start, second.start, grid)
     penalty.add(*terms)

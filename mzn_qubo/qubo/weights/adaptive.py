@@ -38,7 +38,7 @@ _SETTLED = 0.7  # The share of samples that repeat another's cost, from which th
 _SETTLED_RISE = 1.5
 _LEAST_GAIN = 0.5  # Rises and falls shrink to this share, so that the weights settle.
 _FIRM_WALL = 4
-_GENTLE_RISE = 0.3
+_GENTLE_RISE = 0.7
 _DRIFT = 0.15
 _LOWEST = 1 / 64  # Of the start. A wider range wastes a sampler's temperatures, and hardware's precision.
 
@@ -60,7 +60,8 @@ class AdaptiveWeights:
         self._excesses = Monomials([[affine(excess)] for penalty in weighted if (excess := penalty.excess) is not None])
         self._highest = 2 * self.weights  # A safe weight is enough for the ground state, but only just.
         cost = _START * _large_cost(qubo.expansion) if self._optimising else 1
-        stiffness = np.where([penalty.gradual for penalty in weighted], 1, _stiffness(qubo.expansion))
+        declared = np.array([penalty.stiffness for penalty in weighted])
+        stiffness = np.where(declared > 0, declared, _stiffness(qubo.expansion))
         self._start = np.minimum(cost / stiffness, self.weights)
         # A wall moves without breaking its code, so a firm code costs it nothing.
         walls = _walls(qubo)

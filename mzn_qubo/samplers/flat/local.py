@@ -35,7 +35,7 @@ class _Pace(NamedTuple):
     sweeps: int  # In a read of a first round, if there is work enough.
 
 
-_AFRESH, _SMALL, _LARGE = _Pace(15, 30, 200), _Pace(30, 150, 400), _Pace(30, 150, 2000)
+_AFRESH, _SMALL, _LARGE = _Pace(15, 30, 200), _Pace(30, 150, 400), _Pace(45, 150, 2000)
 
 
 class Local(Backend):
