@@ -21,7 +21,6 @@ LEAST_VALUES = 9
 
 _FINEST = 0.7
 """Strides are drawn evenly in their logarithm from this, and rounded up, so that 1 has its share."""
-_REACH = 1
 
 MOST_COUPLERS = 2_000_000
 """One-hot registers that take more than this, together, get windows too."""
@@ -50,7 +49,7 @@ class Windows:
         # If a new bound has cut the centre off, the others may have to move as far as those that it pushed.
         pushed = max(abs(known[v] - domains[v].nearest(known[v])) if v in known else math.inf for v in self.wide)
         finest = min(coarsest, max(_FINEST, 3 * pushed / self.size))
-        stride = math.ceil(finest * (coarsest / finest) ** (draw.random() * _REACH))
+        stride = math.ceil(finest * (coarsest / finest) ** draw.random())
         windows = {}
         for variable in self.wide:
             domain = domains[variable]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from math import gcd
@@ -129,6 +129,13 @@ def _excess(scope: Scope, relation: Linear) -> Form:
     return scope.total(relation.coefficients, relation.variables, -relation.constant)
 
 
+def _always_holds(relation: Linear, choices: Mapping[Var, Choice]) -> bool:
+    """Registers that hold only a window of their values often settle an inequality."""
+    terms = zip(relation.coefficients, relation.variables, strict=True)
+    greatest = sum(c * (choices[v].form.high if c > 0 else choices[v].form.low) for c, v in terms)
+    return relation.operator == "<=" and greatest <= relation.constant
+
+
 def _as_table(scope: Scope, penalty: Penalty, alternatives: Sequence[Linear]) -> bool:
     """Penalise the least violation as a table, if the variables are all functions of at most two bases."""
     choices: dict[Var, Choice] = {}
@@ -143,6 +150,8 @@ def _as_table(scope: Scope, penalty: Penalty, alternatives: Sequence[Linear]) ->
     shape = [choice.basis.size for choice in axes.values()]
     if not axes or shape[0] * shape[-1] > limits.TABLE_CELLS:
         return False
+    if any(_always_holds(alternative, choices) for alternative in alternatives):
+        return True
     axis = {variable: list(axes).index(choice.basis) for variable, choice in choices.items()}
     walls = not any(choice.basis.one_hot for choice in axes.values())
     penalty.split = alternatives[0].operator == "==" and not walls

@@ -53,6 +53,7 @@ class AdaptiveWeights:
         self._adapting = np.array([bool(penalty.terms) and penalty.origin.weight is None for penalty in weighted], bool)
         self._adapting &= qubo.options.penalty == "auto"
         self._prices: Prices | None = None
+        self.unit = math.inf  # About what the least violation costs, if there is no objective.
         if not self._adapting.any():
             return
         self._optimising = qubo.assembly.objective.low < qubo.assembly.objective.high and qubo.expansion.costs.any()
@@ -74,6 +75,8 @@ class AdaptiveWeights:
             stiff = unequal & ~near & (stiffness > _STIFF) & np.array([penalty.ancillas > 0 for penalty in weighted])
             self._start[stiff] /= _STIFF
             self._prices = Prices(weighted, self._adapting & (stiff | ~unequal))
+        elif all(penalty.origin.weight is None for penalty in weighted):
+            self.unit = 1.0
         self._since_valid = 0  # Updates since the first with a valid sample, that one included.
         self.weights = np.where(self._adapting, self._start, self.weights)
 

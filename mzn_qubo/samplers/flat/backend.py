@@ -101,8 +101,11 @@ class Backend(Adapter, ABC):
     def prepare(self, shape: Shape) -> None:
         """Check the parameters, and do whatever serves every round."""
 
-    def begin(self, states: Reads) -> None:
-        """Take random states with valid codes, and learn that each draw may go on from the last one's reads."""
+    def begin(self, states: Reads, unit: float) -> None:
+        """Take random states with valid codes, and learn that each draw may go on from the last one's reads.
+
+        `unit` is about what the least violation costs, if the matrices hold nothing else. Otherwise it is infinite.
+        """
 
     @abstractmethod
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:

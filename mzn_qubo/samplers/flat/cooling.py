@@ -25,6 +25,9 @@ _SPAN = 1.3
 _WARM = 0.5
 """How much deeper an anneal begins from a state that is worth keeping."""
 
+_HOTTEST = 2.2
+"""`hot`, in units of one violation, at most. Firm codes would otherwise make it seem far higher."""
+
 _MELTED = 0.75
 """A state has melted if a round takes it this far, as a share of its distance from a random state."""
 _QUENCH = 0.25
@@ -34,8 +37,9 @@ _LONGEST = 3
 
 
 class Cooling:
-    def __init__(self, random: Reads) -> None:
-        """`random` is one read with valid codes. The first anneal starts from it."""
+    def __init__(self, random: Reads, unit: float) -> None:
+        """`random` is one read with valid codes. The first anneal starts from it. See `Backend.begin` for `unit`."""
+        self.hottest = _HOTTEST * unit
         self.states = self.random = random
         self.melts = self.depth = _FIRST_DEPTH
         self.rounds_left = self.rounds = 1
@@ -51,6 +55,7 @@ class Cooling:
     def schedule(self, matrix: Matrix, sweeps: int) -> NDArray[np.float64]:
         """An inverse temperature for each sweep of the next round."""
         hot, cold = beta_range(matrix, self.states[:4], typical=True)
+        hot = max(hot, 1 / self.hottest)
         quench, end = max(1, round(_QUENCH * sweeps)), self._end()
         deepest = max(math.log(cold / hot), end) + _STEP
         depths = np.concatenate([np.linspace(self.depth, end, sweeps - quench), np.linspace(end, deepest, quench)])

@@ -129,9 +129,9 @@ class Neal(Local):
     """Its sweeps in the time of one of neal's."""
     cooling: Cooling | None = None
 
-    def begin(self, states: Reads) -> None:
+    def begin(self, states: Reads, unit: float) -> None:
         if not any("beta" in parameter or "initial" in parameter for parameter in self.parameters):
-            self.cooling = Cooling(states)
+            self.cooling = Cooling(states, unit)
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
         if self.cooling and start is not None:
@@ -179,7 +179,7 @@ class QuantumAnnealing(Neal):
     field = 0.5
     """The transverse field times beta, at the start. It falls linearly to 0."""
 
-    def begin(self, states: Reads) -> None:
+    def begin(self, states: Reads, unit: float) -> None:
         """Each of its anneals starts afresh, as the transverse field would melt a state anyway."""
 
     def settings(self, matrix: Matrix, effort: float, start: Reads | None) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -22,6 +23,7 @@ from mzn_qubo.samplers.process.waiting import Halted, finish
 GRACE = 0.03
 """Seconds that a round gets to hand in what it has, once the run has stopped."""
 REHEARSALS = 12
+RELATIONS_AN_EFFORT, MOST_FOR_ENCODING = 200, 2
 SAFE_ROUNDS = (3, 15, 63)
 """These use safe weights. Adapted ones suit a warm sampler, and may put the minimum beside the optimum."""
 SAFE_BITS = 200
@@ -59,7 +61,7 @@ class FlatSampler(Sampler):
             raise Halted
         safe = self.rounds in SAFE_ROUNDS and qubo.bits <= SAFE_BITS
         safe &= qubo.program.objective is not None and not backend.remote
-        reads = backend.draw(qubo.expand() if safe else self.matrix, effort(self.rounds), self.start())
+        reads = backend.draw(qubo.expand() if safe else self.matrix, self.effort(), self.start())
         self.rounds += 1
         self.spent = backend.spent
         if not len(reads):
@@ -74,10 +76,17 @@ class FlatSampler(Sampler):
             self.adapt(reads[-raw:])
         return [sample for sample, _ in chosen]
 
+    def effort(self) -> float:
+        """A local round is made worth the time that encoding took."""
+        worth = (
+            len(self.qubo.penalties) / RELATIONS_AN_EFFORT if not self.backend.noisy and not self.backend.remote else 0
+        )
+        return effort(self.rounds) + min(worth, MOST_FOR_ENCODING)
+
     def prepare(self) -> None:
         self.backend.prepare(Shape(self.qubo.bits, *self.qubo.couplings()))
-        self.backend.begin(self.lifted({}))
         self.adaptive = AdaptiveWeights(self.qubo) if self.backend.adaptive else None
+        self.backend.begin(self.lifted({}), self.adaptive.unit if self.adaptive else math.inf)
         self.weigh()
         if self.adaptive and self.backend.remote and self.options.penalty == "auto":
             self.rehearse()
