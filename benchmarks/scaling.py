@@ -145,6 +145,7 @@ def totals(count: int, rng: random.Random) -> Lines:
         terms = f"[1,{rng.randint(1, 9)},-1],[sum{i - 1},d{i},sum{i}]"
         yield f"constraint int_lin_eq({terms},0) :: defines_var(sum{i});"
     yield f"constraint int_le(sum{count},{5 * count});"
+    yield f"solve maximize sum{count};"
 
 
 FAMILIES: dict[str, Callable[[int, random.Random], Lines]] = {
