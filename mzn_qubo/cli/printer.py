@@ -93,7 +93,7 @@ class Printer:
     def _expense(self) -> str:
         """Remote time costs money, so it is reported however the run ends, and without -s."""
         figures = self._console.statistics
-        if not figures.get("problems"):
+        if not figures.get("problems") or "accessTime" not in figures:  # The simulated chip costs nothing.
             return ""
         return f"Used {figures['accessTime']:.3f} s of D-Wave access time (budget {figures['accessBudget']:g} s)."
 
