@@ -1,10 +1,10 @@
 """Compare our QUBOs with those of `dimod.cqm_to_bqm`: size, compile time, and neal's results at equal time.
 
-    python benchmarks/cqm.py [--seeds 3] [--seconds 0.6] [FAMILY...]
+    python benchmarks/cqm.py [--seeds 3] [--seconds 0.5] [FAMILY...]
 
-All times are processor time. Each side is sampled twice: as it comes (our safe weights,
-dimod's default multiplier) under neal's defaults, and tuned (our `--sampler neal`; the best of several
-multipliers, each of which gets the whole time). The default sampler also runs, as a yardstick for the gaps.
+All times are processor time. Each side is sampled twice under neal's defaults: as it comes (our safe weights, dimod's
+default multiplier), and tuned (our `--penalty tuned`; the best of several multipliers, each of which gets the whole
+time). Our `--sampler neal` also runs, and so does the default sampler, as a yardstick for the gaps.
 """
 
 from __future__ import annotations
@@ -17,6 +17,7 @@ import tempfile
 import time
 import warnings
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 from statistics import fmean
 
@@ -70,9 +71,12 @@ def anneal(bqm, seconds, seed):
     return sampler.sample(bqm, seed=seed, beta_range=betas, **settings)
 
 
-def costs_of_cqm(cqm, bqm, seconds, seed):
+def costs_of_cqm(cqm, bqm, seconds, seed, recomputed=None):
     """Of the valid reads."""
-    samples = dimod.keep_variables(anneal(bqm, seconds, seed), list(cqm.variables))
+    reads = anneal(bqm, seconds, seed)
+    samples = dimod.keep_variables(reads, [variable for variable in cqm.variables if variable in reads.variables])
+    if recomputed:
+        samples = [{**sample, **recomputed(sample)} for sample in samples.samples()]
     judged = dimod.SampleSet.from_samples_cqm(samples, cqm).record
     return judged.energy[judged.is_feasible].tolist()
 
@@ -90,37 +94,44 @@ def best_of_solver(sampler, model, data, seconds, seed):
 
 def measure(family, seed, seconds, folder):
     """Each figure as a pair: ours, then dimod's."""
-    text, parameters, cqm = family(np.random.default_rng(seed))
+    text, parameters, cqm, *recomputed = family(np.random.default_rng(seed))
     model, data = folder / "model.mzn", folder / "data.json"
     model.write_text(text)
     data.write_text(json.dumps(parameters, default=np.ndarray.tolist))
 
     start = processor_time()
-    compiled = mzn_qubo.compile(model, data)
-    ours = compiled.bqm
+    safe = mzn_qubo.compile(model, data)
+    ours = safe.bqm
     middle = processor_time()
     theirs = dimod.cqm_to_bqm(cqm)[0]
-    times = middle - start, processor_time() - middle
+    end = processor_time()
+    tuned = mzn_qubo.compile(model, data, penalty="tuned", seed=seed + 1)
+    tuned.report()
+    tuning = processor_time() - end
 
-    reads = costs_of_ours(compiled, seconds, seed), costs_of_cqm(cqm, theirs, seconds, seed)
-    plain = [min(costs, default=math.inf) for costs in reads]
     greatest = max(map(abs, [*cqm.objective.linear.values(), *cqm.objective.quadratic.values()]), default=0)
     others = (dimod.cqm_to_bqm(cqm, share * greatest)[0] for share in MULTIPLIERS if greatest and cqm.constraints)
-    tuned = min([plain[1], *(cost for bqm in others for cost in costs_of_cqm(cqm, bqm, seconds, seed))])
+    costs = [costs_of_cqm(cqm, bqm, seconds, seed, *recomputed) for bqm in chain([theirs], others)]
+    plain = costs_of_ours(safe, seconds, seed), costs[0]
+    reads = costs_of_ours(tuned, seconds, seed)
     return {
         "bits": (ours.num_variables, theirs.num_variables),
         "couplers": (ours.num_interactions, sum(map(bool, theirs.quadratic.values()))),
-        "time": times,
-        "mean": [fmean(costs) if costs else math.inf for costs in reads],
-        "plain": plain,
-        "tuned": (best_of_solver("neal", model, data, seconds, seed), tuned),
+        "time": (middle - start, end - middle),
+        "tuning": tuning,
+        "plain": [min(each, default=math.inf) for each in plain],
+        "tuned": (min(reads, default=math.inf), min(chain(*costs), default=math.inf)),
+        "solver": [best_of_solver("neal", model, data, seconds, seed)],
         "yardstick": best_of_solver("anneal", model, data, seconds / 2, seed),
     }
 
 
 def quality(instances, column, side):
     """The mean gap to the best that any sampler found, and how often there was a solution at all."""
-    pairs = [(found[column][side], min(*found["plain"], *found["tuned"], found["yardstick"])) for found in instances]
+    pairs = [
+        (found[column][side], min(*found["plain"], *found["tuned"], *found["solver"], found["yardstick"]))
+        for found in instances
+    ]
     solved = [(value, best) for value, best in pairs if value < math.inf]
     share = f"{len(solved)} of {len(pairs)}"
     if not any(best for _, best in solved):
@@ -136,10 +147,8 @@ def main():
     parser.add_argument("--seconds", type=float, default=0.5)
     arguments = parser.parse_args()
 
-    print(
-        "| Ours / dimod's | Bits | Couplers | Compiling, s | As it comes: mean read | As it comes: best | Tuned: best |"
-    )
-    print("|---|---:|---:|---:|---:|---:|---:|")
+    print("| Ours / dimod's | Bits | Couplers | Compiling, s | As it comes | Tuned | Tuning, s | `--sampler neal` |")
+    print("|---|---:|---:|---:|---:|---:|---:|---:|")
     with tempfile.TemporaryDirectory() as folder:
         for name in arguments.families or FAMILIES:
             found = [measure(FAMILIES[name], seed, arguments.seconds, Path(folder)) for seed in range(arguments.seeds)]
@@ -147,9 +156,8 @@ def main():
                 " / ".join(format(fmean(one[column][side] for one in found), style) for side in (0, 1))
                 for column, style in (("bits", ",.0f"), ("couplers", ",.0f"), ("time", ".3f"))
             ]
-            cells += [
-                " / ".join(quality(found, column, side) for side in (0, 1)) for column in ("mean", "plain", "tuned")
-            ]
+            cells += [" / ".join(quality(found, column, side) for side in (0, 1)) for column in ("plain", "tuned")]
+            cells += [f"{fmean(one['tuning'] for one in found):.1f}", quality(found, "solver", 0)]
             print(f"| {name.replace('_', ' ').capitalize()} | {' | '.join(cells)} |", flush=True)
 
 

@@ -2,6 +2,9 @@
 
 `cqm_to_bqm` takes only linear constraints, so each CQM is the textbook 0/1 model, with cliques as one
 constraint and the first city of a tour fixed. Every problem minimises, or has no objective.
+
+A min-max family also gives a function that sets the CQM's bound to a sample's true worst term. Our decoding computes
+the objective anew, so dimod's samples get the same favour.
 """
 
 from itertools import combinations, permutations, product
@@ -158,6 +161,67 @@ def tour(random, n=15):
     return model, {"n": n, "distance": distance}, cqm
 
 
+def job_shop(random, jobs=4, machines=4):
+    """A bit for each start time, in a window that leaves room for the job's other steps. The makespan is a last step."""
+    duration = random.integers(1, 6, (jobs, machines))
+    machine = np.array([random.permutation(machines) for _ in range(jobs)])
+    horizon, after = int(duration.sum()), duration[:, ::-1].cumsum(axis=1)[:, ::-1]
+    tasks = list(product(range(jobs), range(machines)))
+    window = {(j, s): range(after[j, 0] - after[j, s], horizon - after[j, s] + 1) for j, s in tasks}
+    window["end"] = range(after.max(), horizon + 1)
+    cqm = new_cqm([(("end", t), t) for t in window["end"]], [(task, t) for task in window for t in window[task]])
+    for task in window:
+        count(cqm, [(task, t) for t in window[task]], "==")
+    for j, s in tasks:
+        following = (j, s + 1) if s + 1 < machines else "end"
+        for instant in window[following][:-1]:
+            unfinished = [((j, s), t) for t in window[j, s] if t + duration[j, s] > instant]
+            count(cqm, unfinished + [(following, t) for t in window[following] if t <= instant], "<=")
+    for m, instant in product(range(machines), range(horizon)):
+        running = [(k, t) for k in tasks if machine[k] == m for t in window[k] if t <= instant < t + duration[k]]
+        if len({task for task, _ in running}) > 1:
+            count(cqm, running, "<=")
+
+    def makespan(sample):
+        end = max((t + duration[task] for task in tasks for t in window[task] if sample[task, t]), default=0)
+        return {("end", t): int(t == end) for t in window["end"]}
+
+    model = """include "disjunctive.mzn"; int: jobs; int: machines;
+    set of int: Job = 1..jobs; set of int: Step = 1..machines;
+    array [Job, Step] of int: machine; array [Job, Step] of int: duration;
+    array [Job, Step] of var 0..sum(duration): start; var 0..sum(duration): end;
+    constraint forall (j in Job, s in Step) (
+      start[j, s] + duration[j, s] <= if s < machines then start[j, s + 1] else end endif);
+    constraint forall (m in Step) (disjunctive(
+      [start[j, s] | j in Job, s in Step where machine[j, s] = m],
+      [duration[j, s] | j in Job, s in Step where machine[j, s] = m]));
+    solve minimize end;"""
+    return model, {"jobs": jobs, "machines": machines, "machine": machine + 1, "duration": duration}, cqm, makespan
+
+
+def cyclic_bandwidth(random, n=14, edges=21):
+    """If an edge's first end has seat a, its second end is at most `width` from a."""
+    edges, seats = graph(random, n, edges), range(n)
+    apart = [[min(abs(a - b), n - abs(a - b)) for b in seats] for a in seats]
+    cqm = new_cqm(variables=product(seats, repeat=2))
+    cqm.add_variable("INTEGER", "width", upper_bound=n // 2)
+    cqm.set_objective([("width", 1)])
+    permutation(cqm, seats)
+    for (u, v), a in product(edges, seats):
+        distance = [((v, b), apart[a][b]) for b in seats if b != a]
+        cqm.add_constraint_from_iterable([*distance, ((u, a), n // 2), ("width", -1)], "<=", n // 2)
+
+    def width(sample):
+        seat = [max(seats, key=lambda a, node=node: sample[node, a]) for node in seats]
+        return {"width": max(apart[seat[u]][seat[v]] for u, v in edges)}
+
+    model = f"""include "all_different.mzn"; {GRAPH} array [1..n] of var 1..n: seat;
+    constraint all_different(seat);
+    solve minimize max (e in Edge) (
+      let {{ var int: apart = abs(seat[edge[e, 1]] - seat[edge[e, 2]]) }} in min(apart, n - apart));"""
+    return model, {"n": n, "edge": np.array(edges) + 1}, cqm, width
+
+
 FAMILIES = {
     family.__name__: family
     for family in (
@@ -170,5 +234,7 @@ FAMILIES = {
         generalised_assignment,
         quadratic_assignment,
         tour,
+        job_shop,
+        cyclic_bandwidth,
     )
 }

@@ -142,7 +142,7 @@ def sampler(*names: str) -> Kind:
 
 def _weight(value: object) -> str | float:
     word = str(value).strip().lower()
-    return word if word in ("auto", "safe") else _positive(value)
+    return word if word in ("auto", "safe", "tuned") else _positive(value)
 
 
 def _parameters(value: object) -> dict[str, Any]:
@@ -174,5 +174,5 @@ TIME_LIMIT = Kind(_time_limit, "a time such as 10s or 500ms, a number of millise
 SECONDS = _time("s", "seconds", "10s or 500ms")
 MICROSECONDS = _time("us", "microseconds", "20us or 1ms")
 SEED = _WORD._replace(read=lambda value: _WORD.read(value) % 2**64, expected="a whole number of at most 64 bits")
-WEIGHT = Kind(_weight, "auto, safe or a number above 0", "WEIGHT", "string")
+WEIGHT = Kind(_weight, "auto, safe, tuned or a number above 0", "WEIGHT", "string")
 PARAMETERS = Kind(_parameters, "name=value pairs, such as num_sweeps=500,beta_range=[0.1,5]", "PAIRS", "string")

@@ -61,7 +61,7 @@ class Options:
 
     encoding: str = field(default="auto", metadata=_extra("compiling", _ENCODINGS, "Encoding of integers in bits"))
     penalty: str | float = field(
-        default="auto", metadata=_extra("compiling", kinds.WEIGHT, "Penalty weights: auto, safe or a number")
+        default="auto", metadata=_extra("compiling", kinds.WEIGHT, "Penalty weights: auto, safe, tuned or a number")
     )
     inequality: str = field(
         default="slack",

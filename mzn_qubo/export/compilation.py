@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from mzn_qubo import search
 from mzn_qubo.errors import QuboError
+from mzn_qubo.export.tuning import tuned_if_asked
 from mzn_qubo.inputs import loading
 from mzn_qubo.inputs.flattening import Flattening
 from mzn_qubo.lowering.problem import Worth
@@ -82,4 +83,4 @@ def compile_model(
         raise QuboError(
             f"{model} has no QUBO: compiling it showed that it has no solution{bounded}.{reasons}"
         ) from None
-    return Compilation(str(model), problem, encode(program, options), flattening)
+    return Compilation(str(model), problem, tuned_if_asked(encode(program, options)), flattening)

@@ -46,13 +46,18 @@ def describe(compilation: Compilation, cqm: Layout | None = None) -> dict[str, A
         "bound": qubo.options.bound,
         "scale": compilation.scale,
         "offset": compilation.offset,
-        **({"cqm": cqm.as_data()} if cqm else {"labels": compilation.labels(), "layout": qubo.decoder.as_data()}),
+        **({"cqm": cqm.as_data()} if cqm else _of_matrix(compilation)),
         "names": list(map(qubo.program.users_name, range(len(qubo.program.names)))),
         "start": [domain.low for domain in qubo.program.domains],
         **store_steps(qubo.program),
         "source": store_source(compilation.problem),
         "output_model": flattening and flattening.output_model.decode(errors="replace"),
     }
+
+
+def _of_matrix(compilation: Compilation) -> dict[str, Any]:
+    qubo = compilation.qubo
+    return {"labels": compilation.labels(), "layout": qubo.decoder.as_data(), "inexact": qubo.inexactness()}
 
 
 class Decoding:

@@ -37,6 +37,7 @@ def conditioned(
     tolerance = SPARSE if sparse else COMPACT if options.encoding == "compact" else SAMPLING
     if tolerance is SAMPLING and options.encoding == "auto":
         tolerance = replace(tolerance, gentle=GENTLE)
+    tolerance = replace(tolerance, whole_slack=options.penalty == "tuned")
     first = assembly = assemble(program, options, tolerance, work_limit, variant)
     for span in _NARROWER_SPANS:
         if _fits_a_float(assembly):

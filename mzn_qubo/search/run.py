@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -57,6 +58,8 @@ def search(problem: Problem, options: Options, monitor: Monitor, report: Callabl
     """Call `report` with each checked solution that is better or, without an objective, different."""
     for text in unused_options(problem.program, options):
         monitor.warn(text)
+    if options.penalty == "tuned":  # A search tunes its weights all the way, which is what `auto` means here.
+        options = replace(options, penalty="auto")
     try:
         if floats := grids.gridded(problem):
             return search_grids(floats, options, monitor, report)

@@ -16,6 +16,7 @@ from mzn_qubo.cli import flags
 from mzn_qubo.cli.console import Console
 from mzn_qubo.export import model_costs, plot, report_text
 from mzn_qubo.export.compilation import compile_model
+from mzn_qubo.export.tuning import tuned_if_asked
 from mzn_qubo.files.atomic import check_target
 from mzn_qubo.qubo.report import report_of
 from mzn_qubo.samplers import encode_for_sampler
@@ -46,7 +47,8 @@ def run(arguments: argparse.Namespace) -> int:
     with console.phase("expand"):
         if arguments.embed:
             on_chip = replace(compilation.qubo.options, sampler="chip")
-            compilation = replace(compilation, qubo=encode_for_sampler(compilation.qubo.program, on_chip, console))
+            qubo = encode_for_sampler(compilation.qubo.program, on_chip, console)
+            compilation = replace(compilation, qubo=tuned_if_asked(qubo))
         report, matrix = report_of(compilation.qubo), compilation.qubo.expand()
         costs = model_costs.item_costs(compilation)
     for caveat in filter(None, [matrix.inexactness, *compilation.caveats()]):

@@ -15,4 +15,5 @@ class Tolerance:
     column_span: int = 64  # The range of values that one column should keep within.
     terms: float = inf  # The most bits that the square may couple.
     gentle: int = 0  # The most ancillas that one sum may spend on lower barriers, by counting its slack in ones.
+    whole_slack: bool = False  # A long slack keeps its lowest bit, so that a price on its sum is 0 at every solution.
     fan: int = 32  # How many terms go into each partial sum of a network.

@@ -105,5 +105,9 @@ def _square(penalty: Penalty, form: Form, low: int, high: int) -> None:
         penalty.add(triangle(form - Form(dict.fromkeys(range(start, start + units), 1), low)))
         return
     code = binary_code(low, high)
+    if penalty.layout.tolerance.whole_slack and code.width > 2:
+        penalty.split = True
+        penalty.add(square(form - integer(penalty, low, high, form.at, "slack")))
+        return
     start = penalty.allocate(code.width - 1, "slack", lambda bits: code.write(code.domain.nearest(form.at(bits)))[1:])
     penalty.add(triangle(form - Form(dict(enumerate(code.steps[1:], start)), low)))

@@ -51,8 +51,8 @@ class AdaptiveWeights:
         self.weights: Floats = qubo.default_weights()
         weighted = qubo.assembly.weighted
         self._adapting = np.array([bool(penalty.terms) and penalty.origin.weight is None for penalty in weighted], bool)
-        self._adapting &= qubo.options.penalty == "auto"
-        self._prices: Prices | None = None
+        self._adapting &= qubo.options.penalty in ("auto", "tuned")
+        self.prices: Prices | None = None
         self.unit = math.inf  # About what the least violation costs, if there is no objective.
         if not self._adapting.any():
             return
@@ -74,7 +74,7 @@ class AdaptiveWeights:
             unequal = np.array([penalty.excess is not None for penalty in weighted])
             stiff = unequal & ~near & (stiffness > _STIFF) & np.array([penalty.ancillas > 0 for penalty in weighted])
             self._start[stiff] /= _STIFF
-            self._prices = Prices(weighted, self._adapting & (stiff | ~unequal))
+            self.prices = Prices(weighted, self._adapting & (stiff | ~unequal), qubo.assembly.layout.tolerance.whole_slack)
         elif all(penalty.origin.weight is None for penalty in weighted):
             self.unit = 1.0
         self._since_valid = 0  # Updates since the first with a valid sample, that one included.
@@ -82,9 +82,9 @@ class AdaptiveWeights:
 
     def matrix(self) -> Matrix:
         matrix = self._qubo.expand(self.weights)
-        if self._prices is None:
+        if self.prices is None:
             return matrix
-        linear, constant = self._prices.terms(matrix.bits)
+        linear, constant = self.prices.terms(matrix.bits)
         return replace(matrix, linear=matrix.linear + linear, offset=matrix.offset + constant)
 
     def update(self, samples: ArrayLike) -> bool:
@@ -97,7 +97,7 @@ class AdaptiveWeights:
         broken[:, self._inequalities] = excesses > 0
         spreads = np.zeros(len(self.weights))
         spreads[self._inequalities] = excesses.std(axis=0)
-        repriced = self._prices is not None and self._prices.update(samples, self.weights, spreads)
+        repriced = self.prices is not None and self.prices.update(samples, self.weights, spreads)
         counts, failed = broken.sum(axis=0), broken.any(axis=1).mean()
         blame = failed * counts / max(counts.max(), 1)
         if self._optimising:

@@ -25,16 +25,17 @@ _MARGIN = 1.0  # Standard deviations by which the samples are to stay inside an 
 class Prices:
     """One for each square in the chosen penalties, and for each of them that is an inequality with slack."""
 
-    def __init__(self, penalties: Sequence[Penalty], chosen: NDArray[np.bool_]) -> None:
+    def __init__(self, penalties: Sequence[Penalty], chosen: NDArray[np.bool_], exact: bool = False) -> None:
+        """`exact` leaves out the sums that may be 0 or 1, as a price there would change a solution's energy."""
         priced = [
             (place, term)
             for place, penalty in enumerate(penalties)
             if chosen[place]
             for term in penalty.terms
             if isinstance(term, Parabola) and term.square
-            if (not term.linear if penalty.excess is None else penalty.ancillas)
+            if (not term.linear if exact or penalty.excess is None else penalty.ancillas)
         ]
-        self._owners = np.array([place for place, _ in priced], dtype=np.intp)
+        self.owners = np.array([place for place, _ in priced], dtype=np.intp)
         self._curvatures = np.array([term.square for _, term in priced], dtype=np.float64)
         self._centres = np.array([-term.linear / 2 / term.square for _, term in priced], dtype=np.float64)
         self._floors = np.array([-np.inf if penalties[place].excess is None else 0.0 for place, _ in priced])
@@ -44,14 +45,14 @@ class Prices:
     def update(self, samples: ArrayLike, weights: Floats, spreads: Floats) -> bool:
         """`spreads` has, for each penalty, the standard deviation of its excess, or 0. Returns whether any changed."""
         residuals = self._sums.at(samples) - self._centres
-        drift = residuals.mean(axis=0) + _MARGIN * spreads[self._owners]
-        pull = weights[self._owners] * self._curvatures * drift
+        drift = residuals.mean(axis=0) + _MARGIN * spreads[self.owners]
+        pull = weights[self.owners] * self._curvatures * drift
         step = len(residuals) / (len(residuals) + _DOUBT)
         before, self.values = self.values, np.maximum(self.values + step * pull, self._floors)
         return not np.array_equal(before, self.values)
 
-    def terms(self, bits: int) -> tuple[Floats, float]:
+    def terms(self, bits: int, values: Floats | None = None) -> tuple[Floats, float]:
         """The sum of price * sum, as a coefficient for each bit and a constant."""
-        sums = self._sums
-        linear = np.bincount(sums.rows, sums.coefficients * self.values[sums.owners], bits).astype(np.float64)
-        return linear, float(sums.constants @ self.values)
+        sums, values = self._sums, self.values if values is None else values
+        linear = np.bincount(sums.rows, sums.coefficients * values[sums.owners], bits).astype(np.float64)
+        return linear, float(sums.constants @ values)
