@@ -37,7 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="dimod's JSON, qbsolv, LP, Matrix Market, dimod's JSON over spins, or dimod's constrained quadratic model "
         "(default: by FILE's suffix, or json)",
     )
-    flags.add_options(parser, ["compiling", "verbose"])
+    flags.add_options(parser, ["compiling", "verbose", "seed"])
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -3,6 +3,7 @@
 from mzn_qubo.qubo.penalties import (  # noqa: F401
     all_different,
     arithmetic,
+    ceilings,
     circuit,
     cumulative,
     definition,

@@ -29,6 +29,7 @@ from mzn_qubo.program import (
     Table,
     Var,
 )
+from mzn_qubo.qubo.ceilings import Ceiling, with_ceilings
 from mzn_qubo.qubo.elements import restated
 from mzn_qubo.qubo.harms import harms, one_side
 from mzn_qubo.qubo.image import fits, inputs
@@ -193,6 +194,10 @@ class Usage:
     def is_free(self, variable: Var) -> bool:
         return variable not in self._functions
 
+    def _may_be_one_hot(self, variable: Var) -> bool:
+        ours = not self.compact and not self.asked(variable) and self.prefer != "domain-wall"
+        return self.is_free(variable) and (ours or self.asked(variable) == "one-hot")
+
     def _is_short(self, variable: Var) -> bool:
         return not self.compact and self.held[variable].size <= 2 * FEW_VALUES
 
@@ -260,7 +265,10 @@ class Usage:
         if isinstance(function, Maximum | Minimum) and (
             side := one_side(definition, self.harms[target], self._functions, self._store)
         ):
-            self.sides[target] = side
+            self.sides[target] = side = with_ceilings(side, target, self._functions, self._may_be_one_hot)
+            for ceiling in (row for row in side if isinstance(row, Ceiling)):
+                self.want([target], ordered=True)
+                self.want(ceiling.variables[1:])
             variables = [v for row in side for v in row.variables if v != target and not self.domains[v].fixed]
         self.needed.update(variables)
         if len(variables) == 1 and target in self.fitting:

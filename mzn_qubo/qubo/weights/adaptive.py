@@ -53,6 +53,7 @@ class AdaptiveWeights:
         self._adapting = np.array([bool(penalty.terms) and penalty.origin.weight is None for penalty in weighted], bool)
         self._adapting &= qubo.options.penalty in ("auto", "tuned")
         self.prices: Prices | None = None
+        self._excused = np.zeros(len(weighted), dtype=bool)
         self.unit = math.inf  # About what the least violation costs, if there is no objective.
         if not self._adapting.any():
             return
@@ -74,7 +75,9 @@ class AdaptiveWeights:
             unequal = np.array([penalty.excess is not None for penalty in weighted])
             stiff = unequal & ~near & (stiffness > _STIFF) & np.array([penalty.ancillas > 0 for penalty in weighted])
             self._start[stiff] /= _STIFF
-            self.prices = Prices(weighted, self._adapting & (stiff | ~unequal), qubo.assembly.layout.tolerance.whole_slack)
+            self.prices = Prices(
+                weighted, self._adapting & (stiff | ~unequal), qubo.assembly.layout.tolerance.whole_slack
+            )
         elif all(penalty.origin.weight is None for penalty in weighted):
             self.unit = 1.0
         self._since_valid = 0  # Updates since the first with a valid sample, that one included.
@@ -87,6 +90,11 @@ class AdaptiveWeights:
         linear, constant = self.prices.terms(matrix.bits)
         return replace(matrix, linear=matrix.linear + linear, offset=matrix.offset + constant)
 
+    def excuse(self, chosen: NDArray[np.bool_], share: float) -> None:
+        """Fix these weights at a share of what they are, and let samples break their penalties."""
+        self.weights = np.where(chosen, share * self.weights, self.weights)
+        self._adapting, self._excused = self._adapting & ~chosen, chosen
+
     def update(self, samples: ArrayLike) -> bool:
         """Learn from rows of bits that were drawn from `matrix()`. Returns whether that has changed."""
         if not self._adapting.any() or not np.size(samples):
@@ -95,6 +103,7 @@ class AdaptiveWeights:
         # An inequality whose slack is merely off still holds, and the sample decodes as well.
         excesses = self._excesses.at(samples)
         broken[:, self._inequalities] = excesses > 0
+        broken[:, self._excused] = False
         spreads = np.zeros(len(self.weights))
         spreads[self._inequalities] = excesses.std(axis=0)
         repriced = self.prices is not None and self.prices.update(samples, self.weights, spreads)
@@ -106,7 +115,7 @@ class AdaptiveWeights:
             rise = gain * _RISE * blame if self._since_valid else _FIRST_RISE * np.sqrt(blame)
             # A sampler that keeps finding one minimum is not frozen, and low weights only hide the optimum from it.
             costs = self._qubo.objectives(samples)
-            settled = 1 - len(np.unique(costs)) / len(costs) >= _SETTLED
+            settled = 1 - len(np.unique(costs)) / len(costs) >= _SETTLED and not self._excused.any()
             weights = self.weights * (1 + rise) * (_SETTLED_RISE if settled else 1 - gain * _FALL * (1 - failed))
             weights = np.clip(weights, _LOWEST * self._start, self._highest)
         else:
