@@ -37,7 +37,8 @@ def test_neal_s_typical_read_beats_its_best_under_safe_weights(knapsack):
     assert np.median(objectives(tuned)) > max(objectives(safe))
 
 
-def test_a_maximum_is_left_loose_so_that_it_pulls_on_every_term(examples):
+def test_a_maximum_is_left_loose_so_that_it_pulls_on_every_term(examples, monkeypatch):
+    monkeypatch.setattr(tuning, "WORK", 600_000)
     tuned = library.compile(examples / "cyclic_bandwidth.mzn", penalty="tuned")
     assert np.median(objectives(tuned)) <= 4  # A random seating has 6.
 

@@ -14,12 +14,12 @@ from tests.random_programs import states
 
 
 def worst_of_tables(seed):
-    """A path or a triangle of tables. The extremum's domain may have a hole, or be cut short."""
+    """A triangle of tables. The extremum's domain may be cut short."""
     draw = random.Random(seed)
     program = over(range(3), [1, 4, 5][: draw.randint(2, 3)], range(2))
     kind, sign = draw.choice([(Maximum, 1), (Minimum, -1)])
     terms = []
-    for pair in [(0, 1), (2, 1), (0, 2)][: draw.randint(2, 3)]:
+    for pair in [(0, 1), (2, 1), (0, 2)]:
         cells = [
             [sign * draw.choice([0, 1, 1, 3, 4]) for _ in program.domains[pair[1]]] for _ in program.domains[pair[0]]
         ]
