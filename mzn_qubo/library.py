@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from mzn_qubo import search
 from mzn_qubo.errors import QuboError, Stopped
-from mzn_qubo.export import model_costs
+from mzn_qubo.export import model_costs, obstacles
 from mzn_qubo.export.compilation import Compilation, compile_model
 from mzn_qubo.export.cqm_samples import as_row
 from mzn_qubo.export.decoding_map import Decoding, describe
@@ -108,7 +108,7 @@ class Compiled:
 
     @cached_property
     def bqm(self) -> BinaryQuadraticModel:
-        """Over the variables 0, 1, ..., with safe weights unless `penalty` was a number."""
+        """Over the variables 0, 1, ..., with safe weights unless `penalty` was "tuned" or a number."""
         matrix = self._compilation.qubo.expand()
         if matrix.inexactness:
             raise QuboError(matrix.inexactness)
@@ -159,6 +159,7 @@ class Compiled:
     def report(self) -> dict[str, Any]:
         """What `mzn-qubo inspect --json` prints: `bits`, `couplers`, `maxDegree` and more."""
         costs = model_costs.as_data(model_costs.item_costs(self._compilation))
+        costs |= obstacles.as_data(obstacles.obstacles(self._compilation))
         return report_of(self._compilation.qubo).as_dict() | {"scale": self.scale, "offset": self.offset} | costs
 
     @cached_property

@@ -1,4 +1,5 @@
-"""Report the size of a model's QUBO, what its bits are spent on, and whether it fits on D-Wave's chips.
+"""Report the size of a model's QUBO, what its bits are spent on, what makes it hard to sample, and whether it
+fits on D-Wave's chips.
 
 Example:
     mzn-qubo inspect examples/queens.mzn --embed pegasus
@@ -14,7 +15,7 @@ from pathlib import Path
 
 from mzn_qubo.cli import flags
 from mzn_qubo.cli.console import Console
-from mzn_qubo.export import model_costs, plot, report_text
+from mzn_qubo.export import model_costs, obstacles, plot, report_text
 from mzn_qubo.export.compilation import compile_model
 from mzn_qubo.export.tuning import tuned_if_asked
 from mzn_qubo.files.atomic import check_target
@@ -50,15 +51,13 @@ def run(arguments: argparse.Namespace) -> int:
             qubo = encode_for_sampler(compilation.qubo.program, on_chip, console)
             compilation = replace(compilation, qubo=tuned_if_asked(qubo))
         report, matrix = report_of(compilation.qubo), compilation.qubo.expand()
-        costs = model_costs.item_costs(compilation)
+        costs, found = model_costs.item_costs(compilation), obstacles.obstacles(compilation)
     for caveat in filter(None, [matrix.inexactness, *compilation.caveats()]):
         console.warn(caveat)
     if not arguments.json:
-        print(
-            report_text.render(report, compilation.scale, compilation.offset)
-            + (f"\n\n{model_costs.render(costs)}" if costs else ""),
-            flush=True,
-        )
+        parts = [report_text.render(report, compilation.scale, compilation.offset)]
+        parts += [model_costs.render(costs)] if costs else []
+        print(*parts, obstacles.render(found), sep="\n\n", flush=True)
 
     fit = None
     if arguments.embed:
@@ -70,9 +69,8 @@ def run(arguments: argparse.Namespace) -> int:
             console.warn(warning)
     if arguments.json:
         units = {"scale": compilation.scale, "offset": compilation.offset}
-        print(
-            json.dumps(report.as_dict() | units | model_costs.as_data(costs) | (fit.as_dict() if fit else {}), indent=2)
-        )
+        causes = model_costs.as_data(costs) | obstacles.as_data(found)
+        print(json.dumps(report.as_dict() | units | causes | (fit.as_dict() if fit else {}), indent=2))
     elif fit:
         print(f"\n{report_text.render_fit(fit)}")
 

@@ -23,7 +23,7 @@ def worst_of_tables(seed):
         cells = [
             [sign * draw.choice([0, 1, 1, 3, 4]) for _ in program.domains[pair[1]]] for _ in program.domains[pair[0]]
         ]
-        terms.append(defined(program, Lookup(pair, table(program, pair, cells)), sorted({*sum(cells, [])})))
+        terms.append(defined(program, Lookup(pair, table(program, pair, cells)), sorted(set().union(*cells))))
     values = range(draw.choice([4, 5]))
     worst = defined(program, kind(tuple(terms)), [sign * value for value in values])
     program.objective = Sum((2 * sign, 1), (worst, 0))
