@@ -91,8 +91,12 @@ class Qubo:
         return safe_weights(self.assembly, self.expansion)
 
     def safe_weights(self) -> NDArray[np.float64]:
-        """Weights under which every ground state is an optimum, unless the model sets its own."""
-        return self._with_requested(self._safe_weights.copy())
+        """Weights under which every ground state is an optimum, unless the model sets its own.
+
+        They are raised to withstand the greatest `Penalty.pressure`, which a sampler would escape by breaking them.
+        """
+        pressures = np.array([penalty.pressure for penalty in self.assembly.weighted], dtype=np.int64)
+        return self._with_requested(self._safe_weights * (pressures.max(initial=1) // pressures))
 
     def default_weights(self) -> NDArray[np.float64]:
         """The option `penalty` if that is a number, and otherwise the safe weights."""

@@ -76,3 +76,7 @@ def test_a_search_takes_it_as_auto(knapsack):
     options = {"sampler": "neal", "bound": 1500}
     auto, tuned = (library.solve(knapsack, {"n": 20}, penalty=penalty, **options) for penalty in ("auto", "tuned"))
     assert auto["x"] == tuned["x"]
+
+
+def test_safe_weights_withstand_the_charges_on_a_maximum_s_terms(examples):
+    assert len(objectives(library.compile(examples / "cyclic_bandwidth.mzn"), reads=5)) >= 4

@@ -1,7 +1,8 @@
 """Write a model's QUBO to FILE, and beside it FILE.map.json, from which `mzn-qubo decode` reads samples.
 
 The weights are safe, so that every ground state is an optimal solution, unless --penalty or the model sets them.
---penalty tuned samples far better, and proves nothing. The format cqm has no weights: it keeps the constraints as constraints.
+--penalty tuned samples far better, and proves nothing.
+The format cqm has no weights: it keeps the constraints as constraints.
 
 Example:
     mzn-qubo export examples/queens.mzn -o queens.json

@@ -57,6 +57,7 @@ class Penalty:
     )
     excess: Form | None = None  # For an inequality: the form that it keeps at or below 0.
     monotone: bool = False  # On any bits, at its best ancillas, it rises strictly with a positive excess.
+    pressure: int = 1  # What it may charge one variable at a solution, while its ancillas are not yet set.
     gates: list[tuple[int, int, int]] = field(default_factory=list)  # (x, y, z): one term says that bit z is x AND y.
 
     def add(self, *terms: Term) -> None:

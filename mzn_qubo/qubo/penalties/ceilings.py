@@ -37,6 +37,7 @@ def ceiling(scope: Scope, penalty: Penalty, relation: Ceiling) -> None:
     ]
     for state in range(x.basis.size):
         here, rows = x.where(np.arange(x.basis.size) == state), [table[state] for table in tables]
+        charged = 0
         for level in (level for level in np.unique(np.concatenate(rows)).tolist() if level > low):
             height = 1 + min(_HEIGHTS - 1, high - low) * (min(level, high + 1) - low - 1) // max(high - low, 1)
             reached = height**2 * Form.total(y.where(row >= level) for y, row in zip(others, rows, strict=True))
@@ -44,6 +45,8 @@ def ceiling(scope: Scope, penalty: Penalty, relation: Ceiling) -> None:
                 penalty.add(Times(here, reached))
             else:
                 _waivable(penalty, here, reached, limit.where(limits < level))
+                charged += reached.high
+        penalty.pressure = max(penalty.pressure, charged)
 
 
 def _waivable(penalty: Penalty, here: Form, reached: Form, barred: Form) -> None:
