@@ -162,7 +162,7 @@ def tour(random, n=15):
 
 
 def job_shop(random, jobs=4, machines=4):
-    """A bit for each start time, in a window that leaves room for the job's other steps. The makespan is a last step."""
+    """A bit for each start time that leaves room for the job's other steps. The makespan is a last step."""
     duration = random.integers(1, 6, (jobs, machines))
     machine = np.array([random.permutation(machines) for _ in range(jobs)])
     horizon, after = int(duration.sum()), duration[:, ::-1].cumsum(axis=1)[:, ::-1]
