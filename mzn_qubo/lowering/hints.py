@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from mzn_qubo.flatzinc.model import Annotation, Constraint, Expression, Model, Variable
 from mzn_qubo.lowering.core.builder import Builder, Unsupported
 from mzn_qubo.program import Origin, Var
+from mzn_qubo.program.program import Search
 
 ENCODINGS = ("one-hot", "domain-wall", "binary", "unary")
 
@@ -32,9 +33,10 @@ def _parts(builder: Builder, variable: Variable) -> list[Var]:
 def note_decisions(builder: Builder, model: Model) -> None:
     for name, arguments in _nested(model.annotations):
         if name.endswith("_search") and arguments and isinstance(arguments[0], list):
-            for item in arguments[0]:
-                if isinstance(item, Variable):
-                    builder.program.decisions.update(_parts(builder, item))
+            variables = [x for item in arguments[0] if isinstance(item, Variable) for x in _parts(builder, item)]
+            choices = [each.name for each in arguments[1:] if isinstance(each, Annotation)]
+            builder.program.decisions.update(variables)
+            builder.program.searches.append(Search(tuple(variables), *choices[:2]))
 
 
 def note_warm_start(builder: Builder, model: Model) -> None:

@@ -22,6 +22,14 @@ class Origin(NamedTuple):
     defines: Var | None = None  # What the source says that it defines: a hint, never trusted.
 
 
+class Search(NamedTuple):
+    """A search annotation, such as int_search(x, first_fail, indomain_min). It is only advice."""
+
+    variables: tuple[Var, ...]
+    variable_choice: str = "input_order"
+    value_choice: str = "indomain_min"
+
+
 @dataclass
 class Program:
     """A model, between lowering and encoding. A variable keeps its number through every pass.
@@ -49,6 +57,7 @@ class Program:
     encodings: dict[Var, str] = field(default_factory=dict)  # Those that the model asks for.
     warm_start: dict[Var, int] = field(default_factory=dict)
     decisions: set[Var] = field(default_factory=set)  # Named by search annotations: best left free.
+    searches: list[Search] = field(default_factory=list)  # Those annotations in turn, as the model states them.
     # Each guessed range or rounding, in words. With any, nothing about the model can be proved.
     approximations: tuple[str, ...] = ()
     origin: Origin = field(default_factory=Origin)  # Given to the relations that are added next.

@@ -14,6 +14,7 @@ class Sample(NamedTuple):
     values: Values
     violation: int  # How many relations it breaks.
     objective: int  # The program's; 0 if it has none.
+    found_by: str | None = None  # For the statistic `foundBy`, where the sampler's name would mislead.
 
 
 def effort(rounds: int) -> float:

@@ -65,7 +65,7 @@ class Ledger:
                 if self.best is None and (self.nearest is None or sample.violation < self.nearest[0].violation):
                     self.nearest = (sample, program)
             elif not self.finished:
-                fruitful |= self.take_valid(sample, program, source)
+                fruitful |= self.take_valid(sample, program, sample.found_by or source)
         if fruitful:
             self.fruitful_round = self.round
         return fruitful

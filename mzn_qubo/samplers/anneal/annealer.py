@@ -71,7 +71,7 @@ class Annealer(Sampler):
             found_now, self.unreported = self.unreported, []
         counted, self.moves = self.moves, sum(replica.moves for replica in self.replicas)
         self.monitor.statistics["moves"] = int(self.monitor.statistics.get("moves", 0)) + self.moves - counted
-        return [self.complete(found.values) for found in found_now]
+        return [self.complete(found.values)._replace(found_by=found.found_by) for found in found_now]
 
     def satisfied(self) -> bool:
         """Whether the latest unreported state is a solution that cannot be bettered."""

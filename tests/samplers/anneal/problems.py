@@ -288,3 +288,49 @@ def squares(size=20):
     b = Builder()
     errors = [b.define(Sum((1,), (v,), -b.random.randint(0, 9000)), -9000, 9000) for v in b.array(size, 0, 9000)]
     return b.finish([b.define(ir.Product((error, error)), 0, 9000**2) for error in errors])
+
+
+@cache
+def shuffles(size=60, values=30):
+    """Each variable is a scrambled sum of the two before it, and the last must end on a value that was planted."""
+    b = Builder()
+    cells, planted = b.array(size, 0, values - 1), [3, 5]
+    for first, second, third in zip(cells, cells[1:], cells[2:], strict=False):
+        scramble = b.random.sample(range(values), values)
+        planted.append(scramble[sum(planted[-2:]) % values])
+        result = b.lookup([first, second], lambda p, q, scramble=scramble: scramble[(p + q) % values])
+        b.require((1, -1), (result, third), "==", 0)
+    b.require((1,), cells[-1:], "==", planted[-1])
+    return b.finish()
+
+
+@cache
+def flow_tour(size=10):
+    """A tour as arcs, kept connected by a flow from node 0 that leaves one unit at each other node."""
+    b = Builder()
+    distance, pairs = b.distances(size), [(i, j) for i in range(size) for j in range(size) if i != j]
+    arcs, flows = (dict(zip(pairs, b.array(len(pairs), 0, most), strict=True)) for most in (1, size - 1))
+    for pair in pairs:
+        b.require((1, 1 - size), (flows[pair], arcs[pair]), "<=", 0)
+    for node in range(size):
+        leaving, entering = ([pair for pair in pairs if pair[end] == node] for end in (0, 1))
+        for side in (leaving, entering):
+            b.require([1] * len(side), [arcs[pair] for pair in side], "==", 1)
+        if node:
+            b.require([1] * len(entering) + [-1] * len(leaving), [flows[p] for p in entering + leaving], "==", 1)
+    b.program.objective = Sum(tuple(distance[i][j] for i, j in pairs), tuple(arcs.values()))
+    return b.program
+
+
+@cache
+def running_order(size, spare=0):
+    """A permutation, with demands on the places of its values: each comes soon after the one before it."""
+    b = Builder()
+    order = b.array(size, 1, size + spare)
+    tests = [[b.holds((1,), (variable,), "==", value) for variable in order] for value in range(1, size + 1)]
+    places = [b.define(Sum(tuple(range(1, size + 1)), tuple(row)), 0, size) for row in tests]
+    b.program.require(ir.AllDifferent(tuple(order)))
+    for first, second in pairwise(b.random.sample(range(size), size)):
+        b.require((*range(-1, -size - 1, -1), 1), (*tests[second], places[first]), "<=", -1)
+        b.require((1, -1), (places[second], places[first]), "<=", 2)
+    return b.program

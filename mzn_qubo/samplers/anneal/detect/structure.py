@@ -10,11 +10,14 @@ import numpy as np
 
 from mzn_qubo.program import Circuit, Definition, Linear, Program, Var
 from mzn_qubo.samplers.anneal.detect.bits import as_bits
+from mzn_qubo.samplers.anneal.detect.demands import Demand, find_demands
 from mzn_qubo.samplers.anneal.detect.families import Integers, Shape, find_families, fitting_values
 from mzn_qubo.samplers.anneal.detect.groups import Groups, find_groups
+from mzn_qubo.samplers.anneal.detect.options import Options, find_options
 from mzn_qubo.samplers.anneal.detect.pairs import find_pairs
 from mzn_qubo.samplers.anneal.detect.recurrences import Recurrence, find_recurrences
 from mzn_qubo.samplers.anneal.detect.shops import Shop, find_shop
+from mzn_qubo.samplers.anneal.detect.stages import Stages, find_stages
 from mzn_qubo.samplers.anneal.detect.tasks import find_task_graphs, sooner_is_better
 from mzn_qubo.samplers.anneal.detect.thresholds import Threshold, find_thresholds
 from mzn_qubo.samplers.anneal.detect.tours import find_tours, is_copy
@@ -77,6 +80,18 @@ class Structure:
     @cached_property
     def thresholds(self) -> list[Threshold]:
         return find_thresholds(self.program)
+
+    @cached_property
+    def demands(self) -> dict[int, Demand]:
+        return find_demands(self.program)
+
+    @cached_property
+    def stages(self) -> Stages:
+        return find_stages(self.program, self.free)
+
+    @cached_property
+    def options(self) -> dict[int, Options]:
+        return find_options(self.program)
 
     @cached_property
     def forced_arcs(self) -> dict[Var, int]:

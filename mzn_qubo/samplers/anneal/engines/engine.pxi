@@ -2,6 +2,7 @@
 
 cdef extern from "vectors.h" nogil:
     int lowest_bit(uint64_t word)
+    int64_t count_bits(const uint64_t* bits, int64_t first, int64_t last)
     void exchange_row(double* field, const double* entering, const double* leaving, double scale, int size)
     void add_narrow_row(int32_t* field, const int16_t* row, int sign, int size)
     void count_mismatches(int32_t* distance, const int32_t* column, int32_t value, int32_t cost, int size)

@@ -1,10 +1,11 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mzn_qubo.samplers.anneal.detect.bits import BitMatrix
 from mzn_qubo.samplers.anneal.detect.groups import Groups
+from mzn_qubo.samplers.anneal.detect.options import Options
 from mzn_qubo.samplers.anneal.detect.pairs import PairTables
 from mzn_qubo.samplers.anneal.detect.recurrences import Recurrence
 from mzn_qubo.samplers.anneal.detect.shops import Shop
@@ -51,6 +52,31 @@ class Pricing(Metropolis): ...
 class Breakout(LocalSearch):
     def restart_weights(self, objective_unit: float, modest: bool = ..., caution: int = ...) -> None: ...
     def search(self, work: int, candidates: int, tenure: int, growth: float) -> None: ...
+
+UNSET: int
+
+class Filler(Network):
+    weights: NDArray[np.float64]
+    furthest: NDArray[np.int64]
+    reached: int
+    retries: int
+    filling: bool
+    filled: bool
+    hopeless: bool
+    def __init__(self, layout: Layout, seed: int, options: Mapping[int, Options]) -> None: ...
+    def shake(self, count: int) -> None: ...
+    def around(self, register: int, counted: NDArray[np.int8], count: int) -> list[int]: ...
+    def begin(
+        self,
+        order: NDArray[np.int64],
+        wanted: NDArray[np.int64],
+        kept: NDArray[np.int64],
+        ceiling: int,
+        retries: int,
+        skips: int,
+        noise: int,
+    ) -> None: ...
+    def advance(self, work: int) -> None: ...
 
 class Spins(Engine):
     def __init__(self, matrix: BitMatrix, seed: int) -> None: ...

@@ -11,6 +11,8 @@ from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint64_t, uintptr_t
 from libc.stdlib cimport abort, calloc, free, realloc
 from libc.string cimport memcpy, memset
 
+import numpy
+
 include "engine.pxi"
 
 include "network/state.pxi"
@@ -36,6 +38,13 @@ include "network/metropolis.pxi"
 include "network/pricing.pxi"
 include "network/breakout.pxi"
 include "network/walk.pxi"
+
+include "refill/ranges.pxi"
+include "refill/sums.pxi"
+include "refill/functions.pxi"
+include "refill/sharing.pxi"
+include "refill/narrowing.pxi"
+include "refill/filler.pxi"
 
 include "pairwise/spins.pxi"
 include "pairwise/fields.pxi"

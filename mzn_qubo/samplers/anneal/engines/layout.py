@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from mzn_qubo.limits import MAGNITUDE
 from mzn_qubo.program import Definition, Domain, Program, Relation, Sum, Table
+from mzn_qubo.samplers.anneal.detect.demands import Demand
 from mzn_qubo.samplers.anneal.detect.families import Family, Integers
-from mzn_qubo.samplers.anneal.engines.nodes import node_of
+from mzn_qubo.samplers.anneal.engines.nodes import conditional, node_of
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,12 @@ class Layout:
     families: Sequence[Family]
 
 
-def lay_out(program: Program, families: Sequence[Family], relations: Sequence[Relation] | None = None) -> Layout:
+def lay_out(
+    program: Program,
+    families: Sequence[Family],
+    relations: Sequence[Relation] | None = None,
+    graded: Mapping[int, Demand] | None = None,
+) -> Layout:
     kept = {id(family.relation) for family in families}
     kinds: dict[str, int] = {}
     tables: dict[Table, int] = {}  # Each is stored once, ahead of the other data.
@@ -38,8 +44,10 @@ def lay_out(program: Program, families: Sequence[Family], relations: Sequence[Re
     scales: list[float] = []
     registers: list[int] = []
     data: list[int] = []
-    for relation in (*(relations or program.relations), program.objective or Sum((), ())):
-        kind, variables, constant, numbers, scale = node_of(relation, program.domains)
+    for index, relation in enumerate((*(relations or program.relations), program.objective or Sum((), ()))):
+        demand = graded.get(index) if graded else None
+        node = conditional(*demand, program.domains) if demand else node_of(relation, program.domains)
+        kind, variables, constant, numbers, scale = node
         if isinstance(numbers, Table):
             if numbers not in tables:
                 tables[numbers] = table_cells

@@ -132,6 +132,12 @@ def lookup(relation: ir.Lookup | ir.Forbid, domains: Domains) -> Node:
     return Node("Lookup", relation.variables, 0, relation.table, sqrt(max(1, relation.table.high)))
 
 
+def conditional(relation: ir.Forbid, place: int, equation: ir.Compare, domains: Domains) -> Node:
+    """A table, graded by the equation whose truth is its variable at `place`."""
+    scale = sqrt(step_size(equation.coefficients, equation.variables, domains))
+    return Node("Conditional", (*relation.variables, *equation.variables), place, relation.table, scale)
+
+
 @builds(ir.Tuples, ir.Nogoods)
 def rows(relation: ir.Tuples | ir.Nogoods, domains: Domains) -> Node:
     if not relation.rows:

@@ -28,6 +28,7 @@ WORST = Score(MAGNITUDE, MAGNITUDE)
 class Found(NamedTuple):
     score: Score
     values: Integers  # Only the free variables' are meaningful.
+    found_by: str | None = None
 
 
 class Searcher(Generic[EngineType]):
@@ -37,6 +38,7 @@ class Searcher(Generic[EngineType]):
         self.engine = engine
         self.size = size
         self.pairs = pairs
+        self.found_by: str | None = None  # What to say of its states, if they are not reached by moves.
         if pairs is not None:
             self.variables = np.array(pairs.variables)
             self.firsts = np.cumsum([0, *pairs.sizes[:-1]])
@@ -57,4 +59,4 @@ class Searcher(Generic[EngineType]):
         self.engine.read_best(values)
         if self.pairs is not None:
             values[self.variables] = self.choices[self.firsts + values[: len(self.variables)]]
-        return Found(self.score(), values)
+        return Found(self.score(), values, self.found_by)

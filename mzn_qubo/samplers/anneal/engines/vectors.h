@@ -15,6 +15,20 @@ static __inline int lowest_bit(uint64_t word) { unsigned long at; _BitScanForwar
 static inline int lowest_bit(uint64_t word) { return __builtin_ctzll(word); }
 #endif
 
+/* How many of the bits from `first` to `last` are set. */
+static inline int64_t count_bits(const uint64_t *bits, int64_t first, int64_t last) {
+    int64_t count = 0;
+    for (int64_t i = first >> 6; i <= last >> 6; i++) {
+        uint64_t word = bits[i];
+        if (i == first >> 6) word &= ~0ULL << (first & 63);
+        if (i == last >> 6) word &= ~0ULL >> (63 - (last & 63));
+        word -= (word >> 1) & 0x5555555555555555ULL;
+        word = (word & 0x3333333333333333ULL) + ((word >> 2) & 0x3333333333333333ULL);
+        count += (((word + (word >> 4)) & 0x0F0F0F0F0F0F0F0FULL) * 0x0101010101010101ULL) >> 56;
+    }
+    return count;
+}
+
 DISPATCHED static void exchange_row(double *__restrict field, const double *entering, const double *leaving,
                                     double scale, int size) {
     for (int i = 0; i < size; i++) field[i] += scale * (entering[i] - leaving[i]);

@@ -8,13 +8,18 @@ from typing import Any, NamedTuple
 
 from mzn_qubo.samplers.anneal.detect.structure import Structure
 from mzn_qubo.samplers.anneal.engines import kernel
-from mzn_qubo.samplers.anneal.engines.layout import Layout
+from mzn_qubo.samplers.anneal.engines.layout import Layout, lay_out
 from mzn_qubo.samplers.anneal.engines.searcher import Searcher
 from mzn_qubo.samplers.anneal.policy import schedules
+from mzn_qubo.samplers.anneal.policy.construction import construct
 from mzn_qubo.samplers.anneal.policy.neighbourhoods import neighbourhoods
+from mzn_qubo.samplers.anneal.policy.refills import refill
 
 NETWORK_SHARE = 0.25
 """Beside a special engine, the network gets this share of work. It is slower, but has more kinds of move."""
+
+CONSTRUCTION = 3
+"""Construction has no score until it succeeds, so it cannot earn a lead. It gets this many shares instead."""
 
 
 class Member(NamedTuple):
@@ -25,6 +30,7 @@ class Member(NamedTuple):
     schedule: Callable[[Any, schedules.Context], schedules.Schedule]
     share: float = 1.0  # Of the work, relative to the other members.
     until_valid: bool = False  # It ignores the objective, so it is dropped once there is a solution to improve.
+    once_valid: bool = False  # It improves a solution, so it waits until there is one.
     from_zero: bool = False  # It starts with values near 0, and not with random ones.
 
 
@@ -35,7 +41,21 @@ def choose_portfolio(structure: Structure, layout: Layout) -> list[Member]:
     if shop := structure.shop:
         size = len(structure.program.domains)
         special.append(Member("orders", lambda seed: Searcher(kernel.OrderSearch(shop, seed), size), schedules.reorder))
-    return special + network_members(structure, layout, NETWORK_SHARE if structure.pairs or shop else 1.0)
+    share = NETWORK_SHARE if structure.pairs or shop else 1.0
+    return special + network_members(structure, layout, share) + filling_members(structure, layout, share)
+
+
+def filling_members(structure: Structure, layout: Layout, share: float) -> list[Member]:
+    def build(seed: int, found_by: str | None = None) -> Searcher[kernel.Filler]:
+        searcher = Searcher(kernel.Filler(layout, seed, structure.options), len(structure.program.domains))
+        searcher.found_by = found_by
+        return searcher
+
+    builder, stages = partial(build, found_by="construction"), structure.stages
+    members = [Member("construction", builder, partial(construct, stages), CONSTRUCTION * share, until_valid=True)]
+    if structure.optimising and not (structure.pairs or structure.shop):
+        members.append(Member("refills", build, partial(refill, stages), share, once_valid=True))
+    return members
 
 
 def pairwise_members(structure: Structure) -> list[Member]:
@@ -57,6 +77,9 @@ def pairwise_members(structure: Structure) -> list[Member]:
 
 
 def network_members(structure: Structure, layout: Layout, share: float) -> list[Member]:
+    if structure.recurrences and structure.demands:  # Moves solve those equations, so what they miss by is an overload.
+        layout = lay_out(structure.program, structure.families, graded=structure.demands)
+
     def build(kind: type[kernel.LocalSearch], seed: int, slopes: bool = False) -> Searcher[kernel.LocalSearch]:
         engine = kind(layout, seed)
         engine.use(neighbourhoods(structure, engine))

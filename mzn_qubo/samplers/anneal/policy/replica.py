@@ -19,7 +19,7 @@ LEADS = (4, 2)
 """The best member gets 4 times its share of work. The second gets twice: it often found what the first improved."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Progress:
     """How far one member has come on this replica. Its engine is built on its first turn."""
 
@@ -29,6 +29,7 @@ class Progress:
     score: Score = WORST  # The best that it reached by itself.
     given: Score = WORST  # That of the last state which it took over from another member.
     spent: float = 0.0  # The sum of work / share over its turns. The member with the least goes next.
+    gained: float = 0.0  # What it had spent when it last bettered its score.
 
 
 class Replica:
@@ -43,7 +44,8 @@ class Replica:
     ) -> None:
         self.structure, self.floor, self.hint, self.shared_best = structure, floor, hint, best
         self.random = Random(seed)
-        self.active = [Progress(member) for member in portfolio]
+        self.active = [Progress(member) for member in portfolio if not member.once_valid]
+        self.waiting = [member for member in portfolio if member.once_valid]
         self.valid = False
         self.moves = 0
 
@@ -56,7 +58,7 @@ class Replica:
         def best() -> Integers:
             found = self.shared_best() or searcher.best()
             turn.given = found.score
-            return found.values
+            return found.values if found.score < WORST else fresh()
 
         fresh = partial(structure.state, self.random, {})
         turn.schedule = member.schedule(searcher, Context(self.random, fresh, best, len(structure.free)))
@@ -69,17 +71,33 @@ class Replica:
         assert turn.searcher is not None and turn.schedule is not None
         engine = turn.searcher.engine
         work, moves = engine.work, engine.moves
-        next(turn.schedule)
+        if next(turn.schedule, False) is False:  # It has nothing to try.
+            self.active.remove(turn)
         work = engine.work - work + 2000  # A slice also takes a little Python.
         self.moves += engine.moves - moves
         score = turn.searcher.score()
         if score < turn.score and score < turn.given:
-            turn.score = score
-        rank = sum(other.score < turn.score for other in self.active)
-        lead = LEADS[rank] if rank == 0 or rank < min(len(LEADS), len(self.active) - 1) else 1
-        turn.spent += work / (turn.member.share * lead)
-        if score.broken == 0 and self.structure.optimising and not self.valid:
-            self.valid = True
-            self.hint = dict(enumerate(turn.searcher.best().values.tolist()))
-            self.active = [other for other in self.active if not other.member.until_valid]
+            turn.score, turn.gained = score, turn.spent
+        turn.spent += work / (turn.member.share * self.lead(turn))
+        if self.structure.optimising and not self.valid:
+            found = turn.searcher.best() if score.broken == 0 else self.shared_best()  # Perhaps another thread's.
+            if found and found.score.broken == 0:
+                self.turn_to_objective(found)
         return work, turn.searcher
+
+    def lead(self, turn: Progress) -> int:
+        """How many times its share of work a member gets."""
+        if turn.member.once_valid:  # It starts from the best, so its score says little: its last gain counts.
+            return LEADS[0] if turn.spent < 1.5 * turn.gained else 1
+        if self.valid and turn.score.broken:
+            return 1
+        rivals = [other for other in self.active if not other.member.once_valid]
+        rank = sum(other.score < turn.score for other in rivals)
+        return LEADS[rank] if rank == 0 or rank < min(len(LEADS), len(rivals) - 1) else 1
+
+    def turn_to_objective(self, solution: Found) -> None:
+        self.valid = True
+        self.hint = dict(enumerate(solution.values.tolist()))
+        self.active = [turn for turn in self.active if not turn.member.until_valid]
+        spent = min((turn.spent for turn in self.active), default=0.0)
+        self.active += [Progress(member, spent=spent) for member in self.waiting]

@@ -45,7 +45,7 @@ def test_the_network_holds_the_expanded_values(maker, seed):
     qubo = encode(program, Options(encoding=ENCODINGS[seed % 5] if maker is normal_program else "auto"))
     metropolis, breakout = (
         kernel.Metropolis(lay_out(program, structure.families), seed),
-        kernel.Breakout(lay_out(program, structure.families), seed),
+        kernel.Breakout(lay_out(program, structure.families, graded=structure.demands), seed),
     )
     pricing = kernel.Pricing(lay_out(program, structure.families), seed)
     for engine in (metropolis, breakout, pricing):

@@ -1,7 +1,10 @@
 """Each kind of move is offered where it suits, and brings a goal within a budget of work."""
 
+from unittest.mock import patch
+
 import pytest
 
+from mzn_qubo.samplers.anneal.detect import structure
 from mzn_qubo.samplers.anneal.engines import kernel
 from tests.samplers.anneal import problems
 from tests.samplers.anneal.guards import assert_needed, members, moves
@@ -51,6 +54,11 @@ def test_a_move_is_needed(move):
 def test_depths_follow_the_parents_in_a_tree():
     with moves(lambda _, repairs: not repairs):
         assert_needed(moves(lambda name, _: name != "Recompute"), problems.tree(), 3, 1000)
+
+
+def test_tight_capacities_need_the_size_of_an_overload():
+    with members(lambda name: name == "objective"), moves(lambda _, repairs: not repairs):
+        assert_needed(patch.object(structure, "find_demands", lambda _: {}), problems.routes(20, 4, 4), 10, 1200)
 
 
 def test_chains_of_repairs_are_needed():

@@ -4,7 +4,7 @@ cdef dict KINDS = {
     kind.__name__: kind()
     for kind in (
         Sum, ShortSum, AtMost, Equal, IsAtMost, IsEqual, IsUnequal, Indicator, AnyOf, Product, Quotient, Extremum,
-        Element, Lookup, Tuples, Nogoods, SparseDistinct, Distinct, Circuit, Cumulative,
+        Element, Lookup, Conditional, Tuples, Nogoods, SparseDistinct, Distinct, Circuit, Cumulative,
     )
 }
 

@@ -171,7 +171,7 @@ cdef class Kind:
         return 0
 
     cdef int64_t unweighted(self, Node* node) noexcept nogil:
-        """The violation as the program defines it. It differs from the node's only for an AnyOf."""
+        """The violation as the program defines it. It differs from the node's for an AnyOf or a Conditional."""
         return node.violation
 
     cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:

@@ -9,23 +9,23 @@ cdef class Lookup(Kind):
 
     cdef int64_t value(self, State* s, Node* node) noexcept nogil:
         cdef int64_t cell = position_of(s, node.registers[0])
-        if node.size == 2:
+        if node.size > 1:
             cell = cell * s.registers[node.registers[1]].size + position_of(s, node.registers[1])
         return node.data[cell]
 
     cdef bint aim(self, State* s, Node* node, Goal* goal) noexcept nogil:
-        cdef int axis = below(&s.seed, node.size)
+        cdef int axes = min(node.size, 2), axis = below(&s.seed, axes)
         if not movable(s, &s.registers[node.registers[axis]]):
-            axis = node.size - 1 - axis
+            axis = axes - 1 - axis
         cdef Register* r = &s.registers[node.registers[axis]]
         if not movable(s, r):
             return False
         cdef const int64_t* line = node.data
         cdef int64_t step = 1
-        if node.size == 2 and axis == 0:
+        if axes == 2 and axis == 0:
             step = s.registers[node.registers[1]].size
             line += position_of(s, node.registers[1])
-        elif node.size == 2:
+        elif axes == 2:
             line += position_of(s, node.registers[0]) * r.size
         cdef int64_t tries, miss, position = 0, best = 0, least = HUGE, here = rank(r, r.value)
         for tries in range(min(r.size + 4, 256)):
@@ -37,6 +37,22 @@ cdef class Lookup(Kind):
                 if miss <= 0:
                     break
         return least < HUGE and wish(goal, node.registers[axis], member(r, best), member(r, best))
+
+
+cdef class Conditional(Lookup):
+    """A table that can demand an equation, as `next[i] = j -> load[j] = load[i] + 3` does: how far that is from true.
+
+    The equation's truth is the register in slot `constant`. Its terms follow the table's two registers, so that
+    they wake the node. `total` is the cell.
+    """
+
+    cdef int64_t value(self, State* s, Node* node) noexcept nogil:
+        cdef Node* equation = s.registers[node.registers[node.constant]].definition
+        node.total = Lookup.value(self, s, node)
+        return max(1, distance(equation.total, equation.constant)) if node.total else 0
+
+    cdef int64_t unweighted(self, Node* node) noexcept nogil:
+        return node.total
 
 
 cdef class Tuples(Kind):
