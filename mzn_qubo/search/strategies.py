@@ -3,70 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 from contextlib import closing
 
 from mzn_qubo import presolve
-from mzn_qubo.errors import Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
-from mzn_qubo.program import AnyOf, Cumulative, Infeasible, Program
+from mzn_qubo.program import AnyOf, Cumulative
 from mzn_qubo.samplers import takes_a_matrix
-from mzn_qubo.search.attempt import Attempt
+from mzn_qubo.search.flat_strategies import feasible_first, tightening
 from mzn_qubo.search.ledger import Ledger
-from mzn_qubo.search.rotation import Rotation
+from mzn_qubo.search.probes import Rounds, probe, weighted
 
-Rounds = Generator[Attempt | Rotation, None, None]
 Strategy = Callable[[Ledger, Options, Monitor], Rounds]
 
 FIRST_ALLOWANCE = 2
 """Rounds for a probe, at first. The allowance doubles whenever a series of probes has run out."""
 
-FLAT_ALLOWANCE = 4
-"""Rounds for a probe of `tightening` that has an easier bound to fall back on."""
-
-HOPELESS = 12
-"""A first round that breaks more relations than this ends such a probe. A second may break half as many."""
-
-WEIGHTED_ALONE = 12
-
 WIDEST_DESCENT = 300
 
 RELATIONS_A_ROUND = 6000
 """Setting up a probe takes as long as a round for about this many relations. A probe is worth as much again."""
-
-
-def _open(program: Program, ledger: Ledger, options: Options, monitor: Monitor) -> Attempt | Rotation:
-    choosing = takes_a_matrix(options.sampler) and options.encoding == "auto"
-    return (Rotation if choosing else Attempt)(program, ledger, options, monitor)
-
-
-def weighted(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
-    """One QUBO, with the objective in it."""
-    with closing(_open(ledger.program, ledger, options, monitor)) as attempt:
-        while True:
-            attempt.run_round()
-            ledger.exhausted |= attempt.exhausted
-            yield attempt
-
-
-def probe(ledger: Ledger, options: Options, monitor: Monitor, limit: int, rounds: float) -> Rounds:
-    """Look for a solution with an objective of at most `limit`. Only a proof raises the lower bound."""
-    monitor.statistics["probes"] = int(monitor.statistics.get("probes", 0)) + 1
-    try:
-        with monitor.phase("bound"):
-            program = presolve.bounded(ledger.program, limit, options, monitor)
-    except Infeasible:
-        ledger.refute(limit)
-        return
-    except Stopped:
-        return
-    with closing(_open(program, ledger, options, monitor)) as attempt:
-        while attempt.rounds < rounds and ledger.upper > limit >= ledger.lower:
-            attempt.run_round()
-            if attempt.exhausted and ledger.upper > limit:
-                ledger.refute(limit)
-            yield attempt
 
 
 def incremental(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
@@ -118,57 +75,6 @@ def descending(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
                         yield next(whole)
             if ledger.upper > limit:
                 step = max(1, step // 3)
-
-
-def tightening(ledger: Ledger, options: Options, monitor: Monitor, first: int = 2) -> Rounds:
-    """For a min-max objective and a flat sampler: meet a loose bound first, and go down from each solution.
-
-    A bound cuts the variables' domains, so each QUBO is smaller than the last, and starts from its solution.
-    The first bound is `first` quarters of the way from the least possible objective to the greatest.
-    """
-    failed = ledger.lower
-    for quarters, rounds in ((2, FLAT_ALLOWANCE), (3, FLAT_ALLOWANCE), (4, math.inf)):
-        if ledger.open and ledger.values is None and quarters >= first:
-            limit = ledger.lower + (ledger.highest - ledger.lower) * quarters // 4
-            yield from _hopeful(ledger, options, monitor, limit, rounds)
-            failed = limit if ledger.upper > limit else failed
-    step = (ledger.upper - failed) // 2
-    while ledger.open and ledger.values is not None:
-        step = max(1, min(step, (ledger.upper - ledger.lower) // 2))
-        limit, before = int(ledger.upper - step), ledger.round
-        yield from _hopeful(ledger, options, monitor, limit, math.inf if step == 1 else FLAT_ALLOWANCE)
-        if ledger.upper > limit:
-            step = (ledger.upper - limit) // 2
-        elif ledger.round - before <= FIRST_ALLOWANCE:
-            step += (step + 1) // 2
-
-
-def feasible_first(ledger: Ledger, options: Options, monitor: Monitor) -> Rounds:
-    """For a flat sampler: the weighted QUBO and, if that gives no solution, `tightening` beside it.
-
-    Where solutions are scarce, the objective only pulls the samples away from them.
-    """
-    with closing(weighted(ledger, options, monitor)) as whole:
-        for _ in range(WEIGHTED_ALONE):
-            yield next(whole)
-        if ledger.values is None:
-            with closing(tightening(ledger, options, monitor, first=4)) as probes:
-                for attempt in probes:
-                    yield attempt
-                    if ledger.open and ledger.round % 3 == 0:
-                        yield next(whole)
-        while ledger.open:
-            yield next(whole)
-
-
-def _hopeful(ledger: Ledger, options: Options, monitor: Monitor, limit: int, rounds: float) -> Rounds:
-    """A probe that gives up early if its samples are far from valid, unless it is to go on for ever."""
-    with closing(probe(ledger, options, monitor, limit, rounds)) as attempts:
-        for attempt in attempts:
-            yield attempt
-            broken = min((sample.violation for sample in attempt.samples), default=0)
-            if rounds < math.inf and broken * attempt.rounds > HOPELESS and ledger.fruitful_round < ledger.round:
-                return
 
 
 STRATEGIES: dict[str, Strategy] = {"weighted": weighted, "incremental": incremental, "dichotomic": dichotomic}

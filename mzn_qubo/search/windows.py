@@ -14,10 +14,8 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Program, Values, Var
 from mzn_qubo.qubo.registers.usage import FEW_VALUES, Usage
 
-MOST_VALUES = 25
-BITS = 6000
-"""With very many wide variables, windows are shorter, so that together they take about this many bits."""
-LEAST_VALUES = 9
+MOST_VALUES, LEAST_VALUES, BITS = 25, 9, 6000
+"""The values in a window. With very many wide variables it has fewer, so that all take about so many bits."""
 
 _FINEST = 0.7
 """Strides are drawn evenly in their logarithm from this, and rounded up, so that 1 has its share."""
@@ -27,6 +25,8 @@ MOST_COUPLERS = 2_000_000
 
 
 class Windows:
+    """`wide` are the variables that get one. Those that are `labels`, with no useful order, get random values."""
+
     def __init__(self, program: Program, options: Options) -> None:
         self.program = program
         usage = Usage(program, options, lambda work: None)
@@ -44,7 +44,7 @@ class Windows:
 
     def around(self, centre: Values | None, draw: Random) -> dict[Var, Domain]:
         """One stride serves all the ordered variables, so that those that move together keep their distances."""
-        domains, known = self.program.domains, dict(enumerate(centre or ()))
+        domains, known = self.program.domains, dict(enumerate(centre)) if centre else self.program.warm_start
         coarsest = max(domains[variable].high - domains[variable].low for variable in self.wide) / (self.size - 1)
         # If a new bound has cut the centre off, the others may have to move as far as those that it pushed.
         pushed = max(abs(known[v] - domains[v].nearest(known[v])) if v in known else math.inf for v in self.wide)

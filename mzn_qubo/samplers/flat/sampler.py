@@ -50,8 +50,8 @@ class FlatSampler(Sampler):
     def run_round(self) -> list[Sample]:
         qubo, backend = self.qubo, self.backend
         if not qubo.bits:
-            self.name, self.spent = "presolve", "The QUBO has no bits, so there is nothing to sample."
-            self.exhausted = not qubo.program.free_variables()
+            self.name, self.exhausted = "presolve", not qubo.program.free_variables()
+            self.spent = None if self.exhausted else "The QUBO has no bits, so there is nothing to sample."
             return [select(qubo, np.zeros((1, 0), np.int8), qubo.default_weights(), every=False)[0][0]]
         if not self.rounds:
             self.prepare()
@@ -77,11 +77,10 @@ class FlatSampler(Sampler):
         return [sample for sample, _ in chosen]
 
     def effort(self) -> float:
-        """A local round is made worth the time that encoding took."""
-        worth = (
-            len(self.qubo.penalties) / RELATIONS_AN_EFFORT if not self.backend.noisy and not self.backend.remote else 0
-        )
-        return effort(self.rounds) + min(worth, MOST_FOR_ENCODING)
+        """A round that costs nothing but time is made worth the time that encoding took."""
+        if self.backend.noisy or self.backend.remote:
+            return effort(self.rounds)
+        return effort(self.rounds) + min(len(self.qubo.penalties) / RELATIONS_AN_EFFORT, MOST_FOR_ENCODING)
 
     def prepare(self) -> None:
         self.backend.prepare(Shape(self.qubo.bits, *self.qubo.couplings()))
