@@ -130,7 +130,7 @@ def products(random, n=16, values=10):
 
 
 def clauses(random, n=30):
-    hidden, scope = random.integers(2, size=n), scopes(random, n, 9 * n, 5)
+    hidden, scope = random.integers(2, size=n), scopes(random, n, 5 * n, 5)
     wanted = random.integers(2, size=scope.shape)
     kept = (wanted == hidden[scope]).any(axis=1)
     model = "array [int, int] of int: wanted; constraint forall(c in C)(exists(k in K)(x[scope[c, k]] = wanted[c, k]));"

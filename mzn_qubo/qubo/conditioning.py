@@ -17,9 +17,6 @@ from mzn_qubo.qubo.variant import STANDARD, Variant
 SAMPLING = Tolerance(coefficient=2**18, column_span=16, terms=2048)
 """For samplers that flip bits. A knapsack's one square takes a price, and anneals better than columns."""
 
-GENTLE = 16
-"""Under `--encoding auto`, a sum may spend this many ancillas on lower barriers."""
-
 COMPACT = Tolerance(column_span=2**16, terms=4096)
 """Carries and partial sums are bits, so they are spent only on what could not be expanded otherwise."""
 
@@ -36,7 +33,7 @@ def conditioned(
     """The assembly under the aim's tolerance, or under a stricter one if its matrix would not be exact."""
     tolerance = SPARSE if sparse else COMPACT if options.encoding == "compact" else SAMPLING
     if tolerance is SAMPLING and options.encoding == "auto":
-        tolerance = replace(tolerance, gentle=GENTLE)
+        tolerance = replace(tolerance, gentle=True)
     tolerance = replace(tolerance, whole_slack=options.penalty == "tuned")
     first = assembly = assemble(program, options, tolerance, work_limit, variant)
     for span in _NARROWER_SPANS:

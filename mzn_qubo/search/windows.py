@@ -14,7 +14,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import Domain, Program, Values, Var
 from mzn_qubo.qubo.registers.usage import FEW_VALUES, Usage
 
-MOST_VALUES, LEAST_VALUES, BITS = 25, 9, 6000
+MOST_VALUES, LEAST_VALUES, BITS = 25, 9, 9000
 """The values in a window. With very many wide variables it has fewer, so that all take about so many bits."""
 
 _FINEST = 0.7

@@ -14,6 +14,6 @@ class Tolerance:
     knapsack_coefficient: float = inf  # The same, if the sum has many terms of about one size.
     column_span: int = 64  # The range of values that one column should keep within.
     terms: float = inf  # The most bits that the square may couple.
-    gentle: int = 0  # The most ancillas that one sum may spend on lower barriers, by counting its slack in ones.
     whole_slack: bool = False  # A long slack keeps its lowest bit, so that a price on its sum is 0 at every solution.
+    gentle: bool = False  # Whether to spend ancillas on lower barriers: see `penalties.cases` and `witnesses`.
     fan: int = 32  # How many terms go into each partial sum of a network.

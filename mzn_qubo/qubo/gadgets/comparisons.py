@@ -8,6 +8,8 @@ from mzn_qubo.qubo.algebra.terms import Times
 from mzn_qubo.qubo.gadgets.ancillas import integer
 from mzn_qubo.qubo.gadgets.sums import at_most_zero, equal, same_sign, within
 
+_MOST_LITERALS = 16
+
 
 def split(penalty: Penalty, form: Form, gap: int, above: Form) -> None:
     """form >= gap if `above` is 1, and form <= 0 if it is 0. The two sides share their slack."""
@@ -47,7 +49,8 @@ def _as_logic(penalty: Penalty, form: Form, result: Form) -> bool:
 
     For an OR: each literal implies the result, and the result is at most their count. Returns whether it is one.
     """
-    if not 2 < len(form) <= penalty.layout.tolerance.gentle or result.floor < 0 or result.ceiling > 1:
+    is_a_bit = result.floor >= 0 and result.ceiling <= 1
+    if not (penalty.layout.tolerance.gentle and is_a_bit and 2 < len(form) <= _MOST_LITERALS):
         return False
     if form.ceiling == 1:
         form, result = _as_count(1 - form), 1 - result

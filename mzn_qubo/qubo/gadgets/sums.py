@@ -98,12 +98,6 @@ def _square(penalty: Penalty, form: Form, low: int, high: int) -> None:
     if low == high:
         penalty.add(square(form - low))
         return
-    counts = 2 * sum(abs(coefficient) == 1 for coefficient in form.coefficients.values()) > len(form)
-    if counts and 1 < (units := high - low - 1) <= penalty.layout.tolerance.gentle:
-        # With steps of one, the sum and its slack can take turns to move, and neither crosses a barrier.
-        start = penalty.allocate(units, "slack", lambda bits: [int(form.at(bits) - low > k) for k in range(units)])
-        penalty.add(triangle(form - Form(dict.fromkeys(range(start, start + units), 1), low)))
-        return
     code = binary_code(low, high)
     if penalty.layout.tolerance.whole_slack and code.width > 2:
         penalty.split = True

@@ -23,8 +23,8 @@ _ONE_HOT_STEP = 2
 
 @uses(Forbid)
 def forbid_uses(usage: Usage, relation: Forbid) -> None:
-    smooth = usage.is_smooth(relation.table, forbids=True)
-    usage.want(relation.variables, ordered=smooth)
+    ordered = usage.is_smooth(relation.table, forbids=True) and usage.is_convex(relation.table)
+    usage.want(relation.variables, ordered=ordered)
     (usage.wanted_alone if len(relation.variables) == 1 else usage.needed).update(relation.variables)
 
 

@@ -32,6 +32,12 @@ def graded(violations: NDArray[np.int64]) -> NDArray[np.int64]:
     return steps if steps.ndim > 1 else steps.ravel()
 
 
+def is_convex(violations: NDArray[np.int64]) -> bool:
+    """Whether the allowed cells of each row and column lie together, so that no wall must cross forbidden ones."""
+    allowed = (violations == 0).astype(np.int8)
+    return all((np.diff(allowed, axis=axis, prepend=0) > 0).sum(axis=axis).max() <= 1 for axis in range(allowed.ndim))
+
+
 def is_smooth(cells: NDArray[np.int64]) -> bool:
     """Whether a table over one or two variables is made of a few slopes."""
     if min(cells.shape) < _LEAST_VALUES or len(np.unique(cells)) <= _LEAST_DEPTH:

@@ -34,7 +34,7 @@ from mzn_qubo.qubo.elements import restated
 from mzn_qubo.qubo.harms import harms, one_side
 from mzn_qubo.qubo.image import fits, inputs
 from mzn_qubo.qubo.polynomials import Monomials, Quadratic, as_monomials, as_quadratic
-from mzn_qubo.qubo.registers.slopes import graded, is_smooth
+from mzn_qubo.qubo.registers.slopes import graded, is_convex, is_smooth
 from mzn_qubo.qubo.registers.walls import widest_wall
 from mzn_qubo.qubo.variant import STANDARD, Variant
 
@@ -74,6 +74,7 @@ class Usage:
         self.sloped: set[Var] = set()  # Those that are summed, or compared with another.
         self.permutations: list[Collection[Var]] = []  # Either all their variables get walls, or none does.
         self._multiplied: set[Var] = set()  # A product takes ancillas for each pair of bits, so these stay short.
+        self._convex: dict[Table, bool] = {}
         self._smooth: dict[tuple[Table, bool], bool] = {}
         self.needed: set[Var] = set()  # Those that a penalty reads.
         self.fitting: set[Var] = set()  # Defined, and never clamped.
@@ -168,6 +169,11 @@ class Usage:
     def _most_cases(self) -> int:
         counts = [self._cases(each) for each in self.program.definitions() if each.target not in self.folded]
         return next((most for most in _CASES if sum(count for count in counts if count <= most) <= _ALL_CASES), 0)
+
+    def is_convex(self, table: Table) -> bool:
+        if table not in self._convex:
+            self._convex[table] = is_convex(table.cells)
+        return self._convex[table]
 
     def is_smooth(self, table: Table, forbids: bool = False) -> bool:
         """Whether domain walls suit a table of costs, or one of violations once it is graded."""

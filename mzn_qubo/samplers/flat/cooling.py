@@ -8,6 +8,7 @@ slow and wasted. So each one begins colder than the last if that one melted its 
 from __future__ import annotations
 
 import math
+from itertools import cycle
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,7 +21,7 @@ from mzn_qubo.samplers.flat.landscape import beta_range
 _FIRST_DEPTH = 1.3
 _STEP = 0.25
 """How far the depth at which anneals begin moves at a time."""
-_SPAN = 1.3
+_SPAN = 1.45
 """From the start of an anneal to its end. Whatever freezes only below that is left to the quench."""
 _WARM = 0.5
 """How much deeper an anneal begins from a state that is worth keeping."""
@@ -32,8 +33,8 @@ _MELTED = 0.75
 """A state has melted if a round takes it this far, as a share of its distance from a random state."""
 _QUENCH = 0.25
 """The share of a round's sweeps that go into its quench."""
-_LONGEST = 3
-"""The most rounds in one anneal. The rounds themselves go on growing."""
+_LENGTHS = (1, 2, 1, 3, 1)
+"""The rounds of each anneal in turn. Some matrices do best with many short anneals, and some with a few long ones."""
 
 
 class Cooling:
@@ -42,15 +43,21 @@ class Cooling:
         self.hottest = _HOTTEST * unit
         self.states = self.random = random
         self.melts = self.depth = _FIRST_DEPTH
-        self.rounds_left = self.rounds = 1
+        self.lengths = cycle(_LENGTHS)
+        self.rounds_left = self.rounds = next(self.lengths)
+        self.warm = False
         self.testing = False  # Whether this round begins an anneal from local minima, and so tells if they melt.
 
     def resume(self, start: Reads) -> None:
-        """Search near a state."""
-        self.states, self.depth, self.testing = start, self.melts + _WARM, False
+        """Search near a state, for two rounds."""
+        self.states, self.depth, self.testing, self.warm = start, self.melts + _WARM, False, True
 
-    def starts(self, reads: int) -> Reads:
-        return self.states[np.arange(reads) % len(self.states)]
+    def starts(self, reads: int, seed: int) -> Reads:
+        """In a new anneal every other read starts from noise, since some bits may not melt at any useful heat."""
+        self.states = self.states[np.arange(reads) % len(self.states)]
+        if self.rounds_left == self.rounds:
+            self.states[1::2] = np.random.default_rng(seed).integers(2, size=self.states[1::2].shape)
+        return self.states
 
     def schedule(self, matrix: Matrix, sweeps: int) -> NDArray[np.float64]:
         """An inverse temperature for each sweep of the next round."""
@@ -65,14 +72,17 @@ class Cooling:
 
     def advance(self, reads: Reads) -> None:
         """Go on from the reads that the last schedule gave."""
+        if self.warm:
+            self.states, self.warm = reads, False
+            return
         self.depth, self.rounds_left = self._end(), self.rounds_left - 1
         if self.testing:
-            melted = (reads != self.starts(len(reads))).mean() > _MELTED * (reads != self.random).mean()
-            self.melts = max(0.0, self.melts + (_STEP if melted else -_STEP))
+            melted = (reads[0] != self.states[0]).mean() > _MELTED * (reads[0] != self.random).mean()
+            self.melts = max(-_SPAN, self.melts + (_STEP if melted else -_STEP))
         self.states, self.testing = reads, not self.rounds_left
         if not self.rounds_left:
-            self.rounds_left = self.rounds = min(self.rounds + 1, _LONGEST)
+            self.rounds_left = self.rounds = next(self.lengths)
             self.depth = self.melts
 
     def _end(self) -> float:
-        return self.depth + max(0.0, self.melts + _SPAN - self.depth) / self.rounds_left
+        return self.depth + max(0.0, max(self.melts, _FIRST_DEPTH) + _SPAN - self.depth) / self.rounds_left

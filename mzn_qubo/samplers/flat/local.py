@@ -33,9 +33,13 @@ class _Pace(NamedTuple):
     handover: int  # Visits that a round must make for each coupler, to be worth the time of handing it to Ocean.
     visits_a_flip: int  # A flip updates each of its bit's couplers, so a hot sweep takes longer.
     sweeps: int  # In a read of a first round, if there is work enough.
+    reads: int = MOST_READS  # Past this many, more work goes to longer reads.
 
 
-_AFRESH, _SMALL, _LARGE = _Pace(15, 30, 200), _Pace(30, 150, 400), _Pace(45, 150, 2000)
+_AFRESH = _Pace(15, 30, 200)  # With no `Cooling`.
+_BRIEF = _Pace(30, 150, 100, 3 * MOST_READS)  # A small matrix, in an anneal of one round.
+_SMALL = _Pace(30, 150, 400)
+_LARGE, _MANY_BITS = _Pace(45, 150, 2000), 1000
 
 
 class Local(Backend):
@@ -81,7 +85,7 @@ class Local(Backend):
         """Our choice of parameters. The user's replace them."""
 
     def draw(self, matrix: Matrix, effort: float, start: Reads | None) -> Reads:
-        settings = {} if start is None else {"initial_states": (start, range(matrix.bits))}
+        settings: dict[str, Any] = {} if start is None else {"initial_states": (start, range(matrix.bits))}
         settings |= self.settings(matrix, effort, start) | self.parameters | {"seed": self.seed()}
         settings |= {name: self.count(name, 1) for name in ("num_reads", "num_sweeps") if name in self.parameters}
         if self.offloaded:
@@ -144,11 +148,12 @@ class Neal(Local):
     def settings(self, matrix: Matrix, effort: float, start: Reads | None) -> dict[str, Any]:
         reads, sweeps = self.sizes(matrix, effort)
         if self.cooling:
+            schedule = self.cooling.schedule(matrix, sweeps)
             return {
                 "num_reads": reads,
-                "initial_states": (self.cooling.starts(reads), range(matrix.bits)),
+                "initial_states": (self.cooling.starts(reads, self.seed()), range(matrix.bits)),
                 "beta_schedule_type": "custom",
-                "beta_schedule": self.cooling.schedule(matrix, sweeps),
+                "beta_schedule": schedule,
             }
         if self.parameters.get("beta_schedule_type") == "custom":
             return {"num_reads": reads}
@@ -162,10 +167,13 @@ class Neal(Local):
 
     def sizes(self, matrix: Matrix, effort: float) -> tuple[int, int]:
         """The reads of a round, and the sweeps of each. Work is counted in visits to a bit."""
-        pace = _AFRESH if self.cooling is None else _SMALL if matrix.bits < 1000 else _LARGE
+        if self.cooling is None:
+            pace = _AFRESH
+        else:
+            pace = _LARGE if matrix.bits >= _MANY_BITS else _BRIEF if self.cooling.rounds == 1 else _SMALL
         work = effort * self.speed * (FIRST_WORK + pace.handover * len(matrix.rows))
         total = max(10 * effort, work / (matrix.bits + len(matrix.rows) / pace.visits_a_flip + 20))
-        longest = max(total / MOST_READS, min(total, pace.sweeps * math.sqrt(effort)))
+        longest = max(total / pace.reads, min(total, pace.sweeps * math.sqrt(effort)))
         sweeps = self.count("num_sweeps", math.ceil(longest))
         return self.count("num_reads", max(1, min(round(total / sweeps), 100 * MOST_READS))), sweeps
 
