@@ -18,9 +18,6 @@ from mzn_qubo.samplers.anneal.policy.refills import refill
 NETWORK_SHARE = 0.25
 """Beside a special engine, the network gets this share of work. It is slower, but has more kinds of move."""
 
-CONSTRUCTION = 3
-"""Construction has no score until it succeeds, so it cannot earn a lead. It gets this many shares instead."""
-
 
 class Member(NamedTuple):
     """One search of a portfolio."""
@@ -31,6 +28,7 @@ class Member(NamedTuple):
     share: float = 1.0  # Of the work, relative to the other members.
     until_valid: bool = False  # It ignores the objective, so it is dropped once there is a solution to improve.
     once_valid: bool = False  # It improves a solution, so it waits until there is one.
+    unscored: bool = False  # It has no score until it has a solution.
     from_zero: bool = False  # It starts with values near 0, and not with random ones.
 
 
@@ -52,7 +50,7 @@ def filling_members(structure: Structure, layout: Layout, share: float) -> list[
         return searcher
 
     builder, stages = partial(build, found_by="construction"), structure.stages
-    members = [Member("construction", builder, partial(construct, stages), CONSTRUCTION * share, until_valid=True)]
+    members = [Member("construction", builder, partial(construct, stages), share, until_valid=True, unscored=True)]
     if structure.optimising and not (structure.pairs or structure.shop):
         members.append(Member("refills", build, partial(refill, stages), share, once_valid=True))
     return members

@@ -89,9 +89,11 @@ class Replica:
         """How many times its share of work a member gets."""
         if turn.member.once_valid:  # It starts from the best, so its score says little: its last gain counts.
             return LEADS[0] if turn.spent < 1.5 * turn.gained else 1
+        if turn.member.unscored:  # It is the best hope, unless another is just one relation short.
+            return LEADS[0] if all(other.score.broken > 1 for other in self.active) else 1
         if self.valid and turn.score.broken:
             return 1
-        rivals = [other for other in self.active if not other.member.once_valid]
+        rivals = [other for other in self.active if not (other.member.once_valid or other.member.unscored)]
         rank = sum(other.score < turn.score for other in rivals)
         return LEADS[rank] if rank == 0 or rank < min(len(LEADS), len(rivals) - 1) else 1
 

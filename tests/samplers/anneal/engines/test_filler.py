@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from mzn_qubo.limits import MAGNITUDE
+from mzn_qubo.program import AllDifferent
 from mzn_qubo.samplers.anneal.detect.stages import Pick
 from mzn_qubo.samplers.anneal.detect.structure import Structure
 from mzn_qubo.samplers.anneal.engines import kernel
@@ -59,3 +60,35 @@ def test_a_fill_with_enough_retries_succeeds_just_where_a_solution_exists(maker,
         if best is not None:
             assert not program.broken(program.derive(filler.furthest)) and filler.levels()[0] == best
             assert not fill(state, kept, best - 1)
+
+
+def fill_in_order(program, retries):
+    structure = Structure(program)
+    filler = kernel.Filler(lay_out(program, structure.families), 0, {})
+    order = np.array([(variable, len(structure.free), Pick.IN_ORDER, -1) for variable in structure.free])
+    filler.begin(order, np.full(len(program.domains), kernel.UNSET), np.zeros(0, np.int64), MAGNITUDE, retries, 0, 0)
+    filler.advance(10**12)
+    return filler
+
+
+def test_bounds_that_creep_are_given_up():
+    b = problems.Builder()
+    x, y = b.array(2, -(10**17), 10**17)
+    b.require((1, -1), (x, y), "<=", -1)
+    b.require((-1, 1), (x, y), "<=", -1)
+    filler = fill_in_order(b.finish(), 10)
+    assert not filler.filled and filler.work < 10**7
+
+
+def test_a_fill_ends_when_its_retries_are_spent():
+    assert not fill_in_order(problems.shuffles(), 3).filled
+    assert fill_in_order(problems.shuffles(), 1000).filled
+
+
+def test_registers_too_wide_to_keep_holes_still_differ():
+    b = problems.Builder()
+    cells = [*b.array(1, 5, 6), *b.array(3, 3, 10**6)]
+    b.program.require(AllDifferent(tuple(cells), frozenset([0])))
+    b.require((1, -1), cells[1:3], "==", -2)
+    filler = fill_in_order(b.finish(), 100)
+    assert filler.filled and filler.furthest.tolist() == [5, 4, 6, 3]
