@@ -17,20 +17,27 @@ from tests.conftest import ROOT
 PAGES = sorted([*ROOT.glob("README.md"), *ROOT.glob("docs/*.md")])
 
 # One process for a page, as its Python blocks build on each other and on the files of its shell blocks.
+# An `output` block holds lines that the block before it prints, in that order, perhaps among others.
 RUN_BLOCKS = """
-import json, subprocess, sys
+import contextlib, io, json, subprocess, sys
 names = {"__name__": "__main__"}
 for language, code in json.loads(sys.argv[1]):
     if language == "sh":
-        subprocess.run(["bash", "-ex", "-c", code], check=True)
+        printed = subprocess.run(["bash", "-ex", "-c", code], check=True, stdout=subprocess.PIPE, text=True).stdout
+    elif language == "python":
+        with contextlib.redirect_stdout(io.StringIO()) as stream:
+            exec(code, names)
+        printed = stream.getvalue()
     else:
-        exec(code, names)
+        lines = map(str.split, printed.splitlines())
+        for line in filter(None, code.splitlines()):
+            assert line.split() in lines, f"The page shows `{line}`, but this was printed: {printed}"
 """
 
 
 def blocks(page):
     fences = re.findall(r"^ *```(\w*)\n(.*?)^ *```$", page.read_text(encoding="utf-8"), re.DOTALL | re.MULTILINE)
-    return [(language, textwrap.dedent(code)) for language, code in fences if language in ("sh", "python")]
+    return [(language, textwrap.dedent(code)) for language, code in fences if language in ("sh", "python", "output")]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
@@ -56,6 +63,11 @@ def test_links_lead_to_files(page):
     prose = re.sub(r"(?s)```.*?```|`[^`]*`", "", page.read_text(encoding="utf-8"))
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_readme_shows_the_model_that_it_runs():
+    [shown] = re.findall(r"(?s)```minizinc\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"))
+    assert set(shown.splitlines()) <= set((ROOT / "examples/queens.mzn").read_text(encoding="utf-8").splitlines())
 
 
 @pytest.mark.parametrize("option", DECLARATIONS.values(), ids=DECLARATIONS)
