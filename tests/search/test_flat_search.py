@@ -4,12 +4,14 @@ from itertools import combinations
 from math import inf
 from random import Random
 
+import numpy as np
 import pytest
 
 from mzn_qubo import flatzinc, lowering, presolve, search
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.samplers import Sample
+from mzn_qubo.samplers.flat.cooling import Cooling
 from mzn_qubo.samplers.flat.sampler import FlatSampler
 from mzn_qubo.search.ledger import Ledger
 from tests.samplers.models import queens, solve
@@ -80,11 +82,11 @@ def test_windows_solve_a_long_horizon(windows, monkeypatch):
     assert reaches(job_shop(lengths, 6000), 7, 1.25 * sum(lengths)) == windows
 
 
-@pytest.mark.parametrize("depth", [None, 30])
-def test_cooling_from_where_the_states_melt_places_queens(depth, monkeypatch):
-    if depth:
-        monkeypatch.setattr("mzn_qubo.samplers.flat.cooling._FIRST_DEPTH", depth)
-    assert reaches(queens(20), 2) == (depth is None)
+@pytest.mark.parametrize("beta", [None, 1.0])
+def test_cooling_from_where_the_states_melt_places_queens(beta, monkeypatch):
+    if beta:
+        monkeypatch.setattr(Cooling, "schedule", lambda _, matrix, sweeps: np.full(sweeps, beta))
+    assert reaches(queens(24), 1) == (beta is None)
 
 
 @pytest.mark.parametrize("penalty", ["auto", "safe"])

@@ -49,7 +49,7 @@ def test_eight_queens_fit_pegasus_and_are_drawn():
 def test_a_sparse_graph_gets_shorter_chains_than_a_clique(ring):
     shape, result = ring
     assert is_valid_embedding(result.chains, search.source_graph(shape), SMALL.graph)
-    assert result.physical_qubits < search.size(search._clique(shape.bits, SMALL.graph, 0))
+    assert result.physical_qubits < search.size(search.clique_chains(shape.bits, SMALL.graph, 0))
 
 
 def test_the_papers_count_is_reproduced():
