@@ -25,7 +25,7 @@ from mzn_qubo.presolve.recognise.diagonals import clear_diagonals
 from mzn_qubo.presolve.recognise.disjunctions import join_big_m_pairs, join_clauses
 from mzn_qubo.presolve.recognise.one_hot import gather_one_hots
 from mzn_qubo.presolve.reduce.divisors import divide_terms
-from mzn_qubo.presolve.reduce.dominance import fix_unmentioned, push_variables
+from mzn_qubo.presolve.reduce.dominance import fix_unmentioned, push_through_choices, push_variables
 from mzn_qubo.presolve.reduce.inlining import inline
 from mzn_qubo.presolve.reduce.parallel import merge_parallel
 from mzn_qubo.presolve.reduce.probing import probe
@@ -35,6 +35,8 @@ from mzn_qubo.presolve.reduce.relaxation import relax
 from mzn_qubo.presolve.reduce.unused import remove_unused
 from mzn_qubo.presolve.tabulate.folding import fold
 from mzn_qubo.presolve.tabulate.grouping import group_terms
+from mzn_qubo.presolve.tours.subtours import join_subtour_rules
+from mzn_qubo.presolve.tours.walks import join_walks
 from mzn_qubo.program import Infeasible, Origin, Program, Sum
 from mzn_qubo.program.store import OutOfRangeError
 
@@ -68,6 +70,8 @@ PASSES: tuple[Pass, ...] = (
     join_columns,
     join_cliques,
     clear_diagonals,
+    join_walks,
+    join_subtour_rules,
     define_positions,
     define_by_writes,
     define_by_cases,
@@ -75,6 +79,7 @@ PASSES: tuple[Pass, ...] = (
     join_big_m_pairs,
     push_variables,
     join_clauses,
+    push_through_choices,
     probe,
     # Tables, and the structure that only they show.
     group_terms,

@@ -7,6 +7,7 @@ from itertools import combinations, product
 from mzn_qubo.program import (
     BOOLEAN,
     AllDifferent,
+    AnyOf,
     Circuit,
     Compare,
     Domain,
@@ -228,6 +229,15 @@ class Shapes(Builder):
             else:
                 self.defined(Compare((scale, -scale), (x, y), operator, constant))
 
+    def either_bound(self) -> None:
+        x, y, cost = self.integers(3, 3)
+        sign = self.random.choice([1, -1])
+        for _ in range(2):
+            weights = [(*self.random.choices([1, -1, 2], k=2), -sign if self.chance(0.9) else sign) for _ in range(2)]
+            rows = (Linear(row, (x, y, cost), "<=", self.random.randint(-2, 2)) for row in weights)
+            self.program.require(AnyOf(tuple(rows)))
+        self.minimise([cost], [sign])
+
 
 SHAPES = (
     "matrix",
@@ -247,6 +257,7 @@ SHAPES = (
     "divided",
     "channel",
     "parallel",
+    "either_bound",
 )
 
 

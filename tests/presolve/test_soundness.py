@@ -24,6 +24,10 @@ from tests.random_programs import raw_program, seeds, solutions
 NEEDS = {"join_columns": [pipeline.gather_one_hots], "clear_diagonals": [pipeline.join_cliques]}
 """Passes that work on what others have recovered."""
 
+TOURS = {pipeline.join_walks, pipeline.join_subtour_rules}
+"""These need larger programs, and are judged by enumeration in `tours/`."""
+STEPS = [join_inverses, *(step for step in dict.fromkeys(pipeline.PASSES) if step not in TOURS)]
+
 THRESHOLDS = [
     (case_splits, "CELLS", 1),
     (chains, "SMALL", 2),
@@ -75,7 +79,7 @@ def cases():
     return [(program, solutions(program)) for program in programs + [raw_program(seed) for seed in seeds(40)]]
 
 
-@pytest.mark.parametrize("step", [join_inverses, *dict.fromkeys(pipeline.PASSES)], ids=lambda step: step.__name__)
+@pytest.mark.parametrize("step", STEPS, ids=lambda step: step.__name__)
 def test_each_pass_alone(step, cases, monkeypatch):
     """Only the programs that a pass changes are judged, and it must change some."""
     monkeypatch.setattr(digits, "COMBINATIONS", 1)

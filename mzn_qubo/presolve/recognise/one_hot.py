@@ -6,6 +6,7 @@ Booleans that exclude each other across groups, like a column of an assignment m
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from mzn_qubo.presolve.core import linear
@@ -29,13 +30,29 @@ def gather_one_hots(space: Workspace) -> None:
 
 
 def _disjoint(space: Workspace, rows: Rows) -> Rows:
-    """Rows that share no variable. Taking them in the model's order tends to give all the rows of one matrix."""
-    chosen, taken = {}, {*orient(space), *space.program.encodings}
+    """Rows that share no variable, in the model's order.
+
+    After one row of a matrix come the others that its columns cross. The model's next might be a column, which with
+    the diagonal missing shares no variable with the row.
+    """
+    holders: defaultdict[Var, list[int]] = defaultdict(list)
     for slot, row in rows.items():
+        for variable in row.variables:
+            holders[variable].append(slot)
+    chosen, taken = set(), {*orient(space), *space.program.encodings}
+    waiting = list(reversed(rows))
+    crossed: set[int] = set()
+    while waiting:
+        row = rows[slot := waiting.pop()]
         if len(row.variables) >= 3 and taken.isdisjoint(row.variables) and space.origins[slot].weight is None:
             taken.update(row.variables)
-            chosen[slot] = row
-    return chosen
+            chosen.add(slot)
+            if all(len(holders[variable]) == 2 for variable in row.variables):
+                columns = {column for variable in row.variables for column in holders[variable]} - crossed - {slot}
+                crossed |= columns
+                beside = {other for column in columns for v in rows[column].variables for other in holders[v]}
+                waiting += sorted(beside - crossed, reverse=True)
+    return {slot: row for slot, row in rows.items() if slot in chosen}
 
 
 def _aligned(groups: Rows, crossing: Sequence[Linear]) -> dict[Var, int] | None:
@@ -43,7 +60,10 @@ def _aligned(groups: Rows, crossing: Sequence[Linear]) -> dict[Var, int] | None:
     members = {variable for group in groups.values() for variable in group.variables}
     alone = (frozenset([variable]) for variable in members)
     shared = (frozenset(members.intersection(row.variables)) for row in crossing)
-    columns = sorted(components([*alone, *filter(None, shared)]), key=min)
+    places = {variable: place for group in groups.values() for place, variable in enumerate(group.variables)}
+    columns = components([*alone, *filter(None, shared)])
+    # A missing cell, as on a diagonal, moves the rest of its row forward. So a column's furthest place is its own.
+    columns.sort(key=lambda column: (max(map(places.__getitem__, column)), min(column)))
     values = {variable: value for value, column in enumerate(columns, 1) for variable in column}
     distinct = all(len({values[v] for v in group.variables}) == len(group.variables) for group in groups.values())
     return values if distinct and 2 * len(columns) <= len(values) else None

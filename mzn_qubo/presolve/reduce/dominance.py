@@ -15,7 +15,7 @@ from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Dag, Workspace
 from mzn_qubo.presolve.reduce.propagation import propagate
 from mzn_qubo.presolve.reduce.relaxation import relax
-from mzn_qubo.program import Compare, Definition, Function, Linear, Maximum, Minimum, Origin, Quotient, Sum, Var
+from mzn_qubo.program import AnyOf, Compare, Definition, Function, Linear, Maximum, Minimum, Origin, Quotient, Sum, Var
 from mzn_qubo.program.kinds.linear import opposite
 from mzn_qubo.program.relation import BOTH, DOWN, UP
 
@@ -35,6 +35,23 @@ def push_variables(space: Workspace) -> None:
         if not _push(space):
             return
         propagate(space)
+
+
+def push_through_choices(space: Workspace) -> None:
+    """`a <= cost or b <= cost` is `min(a, b) <= cost`, in which form the objective's variable can be pushed."""
+    if space.keep_all or space.objective is None or len(space.objective.variables) != 1:
+        return
+    (cost,), before = space.objective.variables, space.changes
+    sign = -1 if space.objective.coefficients[0] > 0 else 1
+    for slot, choice in space.all(AnyOf):
+        if all(row.weights().get(cost) == sign for row in choice.alternatives):
+            origin = space.source(slot)
+            limits = tuple(space.defined(row.solved(cost), origin) for row in choice.alternatives)
+            loosest = space.defined(Minimum(limits) if sign < 0 else Maximum(limits), origin)
+            space.replace(slot, Linear((sign, -sign), (cost, loosest), "<=", 0))
+    if space.changes != before:
+        propagate(space)
+        push_variables(space)
 
 
 def fix_unmentioned(space: Workspace) -> None:
@@ -183,22 +200,39 @@ def _define_extremes(space: Workspace, dag: Dag, moves: dict[Var, int]) -> None:
 
 
 def _define(space: Workspace, variable: Var, way: int, rows: Rows) -> None:
-    limits = []
+    limits, conditions = [], []
     boolean = space.boolean(variable)
     for slot, row in rows:
         origin = space.origins[slot]
         if boolean:
             furthest, nearest = (row.given(variable, value) for value in ((1, 0) if way == UP else (0, 1)))
-            allows = Compare.of(furthest)
-            limits.append(space.defined(allows if way == UP else allows.negated(), origin))
+            conditions.append((furthest, origin))
             space.replace(slot, nearest)
         else:
             limits.append(space.defined(_limit(space, row, variable, origin), origin))
             space.remove(slot)
+    if len(conditions) > 1 and (joint := _conjunction(space, [row for row, _ in conditions])):
+        conditions = [(joint, origin)]
+    for condition, source in conditions:
+        allows = Compare.of(condition)
+        limits.append(space.defined(allows if way == UP else allows.negated(), source))
     end = space.highs[variable] if way == UP else space.lows[variable]
     if abs(end) < math.inf:
         limits.append(space.constant(int(end)))
     space.add(Definition(variable, (Minimum if way == UP else Maximum)(tuple(limits))), origin)
+
+
+def _conjunction(space: Workspace, rows: list[Linear]) -> Linear | None:
+    """One row for all, if each only fixes some Booleans: a + b <= 0 and b + c <= 0 are a + b + c <= 0."""
+    signs: dict[Var, int] = {}
+    for row in rows:
+        if space.span(row.coefficients, row.variables)[0] != row.constant:
+            return None
+        for coefficient, variable in row.terms():
+            sign = 1 if coefficient > 0 else -1
+            if not space.boolean(variable) or signs.setdefault(variable, sign) != sign:
+                return None
+    return Linear(tuple(signs.values()), tuple(signs), "<=", -list(signs.values()).count(-1))
 
 
 def _limit(space: Workspace, row: Linear, variable: Var, origin: Origin) -> Function:

@@ -1,0 +1,1 @@
+"""Passes that recover a `Circuit` from successors whose subtours the model forbids by hand, with helper variables."""
