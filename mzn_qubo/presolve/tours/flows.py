@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from functools import cache
+from itertools import product
 
 import numpy as np
 
@@ -29,19 +30,26 @@ def prove_flow(helpers: Helpers) -> Proof:
         for slot, relation in helpers.relations.items()
         if (balance := _equation(relation)) and len(balance[0]) > 2 and helpers.members.issuperset(balance[0])
     }
-    if len(balances) not in (size - 1, size):
+    if not size - 1 <= len(balances) <= size + 2:
         raise Unproved
     flows = dict.fromkeys(flow for terms, _ in balances.values() for flow in terms)
     carriers, capacities = _capacities(helpers, [slot for slot in helpers.choose(flows) if slot not in balances])
     if len(carriers) != len(flows):
         raise Unproved
-    root, slope = _root_and_slope(list(balances.values()), carriers, size)
+    gains, others = _gains(list(balances.values()), carriers)
+    root, slope = _root_and_slope(gains, size)
 
     for least in (0, 1):
         offset = least + max(0, -slope * (size - 1))
         loads = [offset + slope * step for step in range(size)]
         leaving, between, returning = Domain.of(loads[:1]), Domain.of(loads[1:-1]), Domain.of(loads[-1:])
-        if all(
+        # The model may also say what leaves the root in all, or returns to it.
+        totals = [
+            ({flow: sign for flow, arc in carriers.items() if arc[end] == root}, sign * load)
+            for end, load in enumerate([loads[0], loads[-1]])
+            for sign in (1, -1)
+        ]
+        if all(other in totals for other in others) and all(
             (leaving if tail == root else returning if head == root else between)
             <= capacities.get((tail, head), NOTHING)
             for tail in range(size)
@@ -99,18 +107,26 @@ def _capacities(helpers: Helpers, slots: list[int]) -> tuple[dict[Var, Arc], dic
     return carriers, capacities
 
 
-def _root_and_slope(balances: list[Balance], carriers: dict[Var, Arc], size: int) -> tuple[int, int]:
-    """The root, and by how much more leaves each other node than enters it."""
+def _gains(balances: list[Balance], carriers: dict[Var, Arc]) -> tuple[dict[int, int], list[Balance]]:
+    """By how much more leaves each node than enters it; and the equations that say something else."""
     leaving: defaultdict[int, dict[Var, int]] = defaultdict(dict)
     for flow, (tail, head) in carriers.items():
         leaving[tail][flow], leaving[head][flow] = 1, -1
     gains: dict[int, int] = {}
+    others = []
     for terms, constant in balances:
-        for node in carriers[next(iter(terms))]:
-            for sign in (1, -1):
-                if leaving[node] == {flow: sign * coefficient for flow, coefficient in terms.items()}:
-                    gains[node] = sign * constant
-    if len(gains) != len(balances):
+        for node, sign in product(carriers[next(iter(terms))], (1, -1)):
+            if node not in gains and leaving[node] == {flow: sign * weight for flow, weight in terms.items()}:
+                gains[node] = sign * constant
+                break
+        else:
+            others.append((terms, constant))
+    return gains, others
+
+
+def _root_and_slope(gains: dict[int, int], size: int) -> tuple[int, int]:
+    """The one node that differs, and the gain at all the others."""
+    if not gains:
         raise Unproved
     slope = Counter(gains.values()).most_common(1)[0][0]
     odd = [node for node in range(size) if gains.get(node) != slope]

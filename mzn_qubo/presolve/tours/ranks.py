@@ -7,20 +7,20 @@ rank rises along each arc that avoids the root, or falls along each. Both are ch
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
 
-from mzn_qubo.presolve.tours.helpers import Formula, Helpers, Inputs, Proof, Unproved, Witness, evaluate
-from mzn_qubo.program import AllDifferent, Definition, Domain, Var
+from mzn_qubo.presolve.tours.helpers import Call, Clamp, Formula, Helpers, Inputs, Proof, Unproved, Witness, evaluate
+from mzn_qubo.program import AllDifferent, Compare, Definition, Domain, Linear, Var
 from mzn_qubo.program.domain import Cells
 
-WIDEST = 1024
-"""The most values that a rank may have."""
-SHAPES = 64
+PAIRED, WIDEST = 1024, 2_000_000
+"""The most values that a rank may have: in general, and where only the difference of two ranks matters."""
+SHAPES = 16
 """The most formulas to try all pairs of ranks on."""
 
 
@@ -59,7 +59,7 @@ def _once_each(variables: tuple[Var, ...], ranks: list[Var]) -> bool:
 def _prove(helpers: Helpers, inputs: dict[int, Inputs], ranks: dict[int, Var], root: int) -> dict[Var, Witness]:
     space, size = helpers.space, len(helpers.successors)
     domain, *others = {space.domains[rank] for node, rank in ranks.items() if node != root}
-    if others or domain.size > WIDEST:
+    if others or domain.high - domain.low > WIDEST:
         raise Unproved
     nodes = {rank: node for node, rank in ranks.items()}
     in_tours: set[tuple[Formula, bool, bool, bool]] = set()
@@ -80,10 +80,10 @@ def _prove(helpers: Helpers, inputs: dict[int, Inputs], ranks: dict[int, Var], r
     rules = {frozenset(on_arcs[i, j, None] | on_arcs[i, j, back]) for i, j in arcs for back in (False, True)}
     if len(rules) > SHAPES or len(in_tours) > 4 * SHAPES:
         raise Unproved
-    for slope, offset, at_root in _numberings(domain, size):
+    for slope, offset, at_root in _numberings(domain, size, _stride(rules, domain, size)):
         values = np.array([at_root, *(offset + slope * step for step in range(1, size))], np.int64)
         fits = Domain.of_array(values[1:]) <= domain and (root not in ranks or at_root in space.domains[ranks[root]])
-        if fits and all(_holds(values, *case) for case in in_tours) and _forbid_subtours(rules, domain, size):
+        if fits and all(_holds(values, *case) for case in in_tours):
             return {
                 rank: Witness(node, 0, at_root) if node == root else Witness(node, slope, offset)
                 for node, rank in ranks.items()
@@ -93,9 +93,11 @@ def _prove(helpers: Helpers, inputs: dict[int, Inputs], ranks: dict[int, Var], r
 
 def _cases(helpers: Helpers, inputs: Inputs, nodes: dict[Var, int], root: int) -> Iterator[Case]:
     """Cases that cover every permutation, in each of which a constraint depends on two ranks at most."""
-    ends = {*(nodes[rank] for rank in inputs.helpers), *(node for arc in inputs.arcs for node in arc)}
+    ranked = {nodes[rank] for rank in inputs.helpers}
+    ends = ranked.union(*inputs.arcs)
     tails = inputs.nodes.union(tail for tail, _ in inputs.arcs)
-    if not inputs.nodes and len(ends) <= 2 and all(tail != head for tail, head in inputs.arcs):
+    ending = all(head == root for _, head in inputs.arcs) and len(tails) == 1  # It bears on every arc from the tail.
+    if not (inputs.nodes or (ending and ranked <= tails)) and len(ends) <= 2 and all(i != j for i, j in inputs.arcs):
         one, other = list(dict.fromkeys([*ends, root, 0, 1]))[:2]
         yield Case(one, other, False, False)
         for (tail, head), back in product([(one, other), (other, one)], [False, True]):
@@ -108,12 +110,13 @@ def _cases(helpers: Helpers, inputs: Inputs, nodes: dict[Var, int], root: int) -
         raise Unproved
 
 
-def _numberings(domain: Domain, size: int) -> Iterator[tuple[int, int, int]]:
+def _numberings(domain: Domain, size: int, stride: int) -> Iterator[tuple[int, int, int]]:
     """Guesses at the slope and offset of the ranks, and at the root's own, which is just before or after them."""
-    for low in dict.fromkeys([domain.low, domain.low + 1, domain.high - size + 2]):
-        for at_root in (low - 1, low + size - 1):
-            yield 1, low - 1, at_root
-            yield -1, low + size - 1, at_root
+    for low in dict.fromkeys([domain.nearest(1), domain.low, domain.low + stride, domain.high - stride * (size - 2)]):
+        before, after = low - stride, low + stride * (size - 1)
+        for at_root in (before, after):
+            yield stride, before, at_root
+            yield -stride, after, at_root
 
 
 def _holds(values: Cells, formula: Formula, adjacent: bool, from_root: bool, to_root: bool) -> bool:
@@ -126,14 +129,36 @@ def _holds(values: Cells, formula: Formula, adjacent: bool, from_root: bool, to_
     return not evaluate(formula, {"tail": values[tail[possible]], "head": values[head[possible]]}).any()
 
 
-def _forbid_subtours(rules: Iterable[Iterable[Formula]], domain: Domain, size: int) -> bool:
-    """Whether the changes of rank that the arcs allow cannot add up to 0 round a cycle of fewer than all nodes."""
-    tail, head = domain.array()[:, None], domain.array()[None, :]
-    allowed = np.zeros((domain.size, domain.size), bool)
+def _stride(rules: set[frozenset[Formula]], domain: Domain, size: int) -> int:
+    """The least change of rank along an arc. No changes may add up to 0 round a cycle of fewer than all nodes."""
+    if all(_relative(formula) for formulas in rules for formula in formulas):
+        width = domain.high - domain.low
+        tail, head = np.zeros(1, np.int64), np.arange(-width, width + 1)
+    elif domain.size <= PAIRED:
+        tail, head = domain.array()[:, None], domain.array()[None, :]
+    else:
+        raise Unproved
+    allowed = np.zeros((head - tail).shape, bool)
     for formulas in rules:
         here = np.ones_like(allowed)
         for formula in formulas:
             here &= evaluate(formula, {"tail": tail, "head": head}) == 0
         allowed |= here
     changes = (head - tail)[allowed]
-    return any((way > 0).all() or (way % size == 1).all() for way in (changes, -changes))
+    if not changes.size or not any((way > 0).all() or (way % size == 1).all() for way in (changes, -changes)):
+        raise Unproved
+    return int(np.abs(changes).min())
+
+
+def _relative(formula: Formula) -> bool:
+    """Whether a formula stays the same when both ranks rise alike."""
+    if isinstance(formula, Clamp):
+        return _relative(formula.argument)
+    if not isinstance(formula, Call):
+        return isinstance(formula, int)
+    arguments = formula.arguments
+    if not isinstance(formula.expression, Linear | Compare):
+        return all(map(_relative, arguments))
+    terms = zip(formula.expression.coefficients, arguments, strict=True)
+    balanced = not sum(coefficient for coefficient, argument in terms if isinstance(argument, str))
+    return balanced and all(isinstance(argument, str) or _relative(argument) for argument in arguments)

@@ -27,10 +27,14 @@ SPELLINGS = [
     "array[N] of var N: u; constraint u[1] = 1 /\\ forall(i in N)(s[i] != 1 -> u[s[i]] = u[i] + 1);",
     "array[N] of var 0..n - 1: u; constraint u[n] = 0 /\\ forall(i in N)(u[s[i]] = (u[i] + 1) mod n);",
     "array[N] of var N: o; constraint alldifferent(o) /\\ o[1] = 2 /\\ forall(k in 2..n)(o[k] = s[o[k - 1]]);",
+    "array[N] of var N: o; constraint alldifferent(o) /\\ forall(k in N)(s[o[k]] = o[k mod n + 1]);",
+    "array[N] of var 0.0..6.0: u; constraint forall(i, j in 2..n)(u[i] - u[j] + n * x[i, j] <= n - 1);",
 ]
 
 
-@pytest.mark.parametrize("rule", SPELLINGS, ids=["lifted", "loose", "flow", "indexed", "modulo", "walk"])
+@pytest.mark.parametrize(
+    "rule", SPELLINGS, ids=["lifted", "loose", "flow", "indexed", "modulo", "walk", "closed", "floats"]
+)
 def test_only_the_successors_stay_free(compiled, rule):
     program = compiled(CITIES + rule + (MATRIX if "x[" in rule else NEXT), Options())
     assert "Circuit" in kinds(program)
@@ -78,6 +82,8 @@ class Tour:
     def big_m(self):
         high, sign = self.about(SIZE - 1, 0.4), self.random.choice([-1, 1])
         big, lift, gap = self.about(high, 0.4), self.random.choice([0, 0, 1, 2]), self.about(1)
+        if self.slips(0.2):
+            high, big, gap = self.about(5, 0.4), self.about(6, 0.4), 2
         ranks = {node: self.helper(1, high) for node in self.others}
         for i, j in permutations(self.others, 2):
             terms = [(sign, ranks[i]), (-sign, ranks[j]), (big, self.arc(i, j)), (lift, self.arc(j, i))]
@@ -106,7 +112,19 @@ class Tour:
         for node in NODES if self.slips(0.4) else self.others:
             terms = [(1 if tail == node else -1, flow) for (tail, head), flow in flows.items() if node in (tail, head)]
             self.require(terms, "==", gain * (1 - SIZE) if node == self.root else gain)
+        if self.slips(0.3):
+            end = self.random.randrange(2)
+            if terms := [(1, flow) for arc, flow in flows.items() if arc[end] == self.root]:
+                self.require(terms, "==", self.about(SIZE - 1))
         self.aside(list(flows.values()))
+
+    def closed_walk(self):
+        stops = [self.helper(0, SIZE - 1) for _ in NODES]
+        for place, stop in enumerate(stops):
+            self.program.define(stops[self.about(place + 1, 0.05) % SIZE], Element(stop, tuple(self.next), 0))
+        if not self.slips():
+            self.program.require(AllDifferent(tuple(stops)))
+        self.aside(stops)
 
     def walk(self):
         stops, inside = [self.next[self.root]], Domain.of(self.others)
@@ -135,7 +153,7 @@ def backtrack(program):
     return [tuple(values[v] for v in sorted(order)) for values in partial]
 
 
-@pytest.mark.parametrize("rule", [Tour.big_m, Tour.indexed, Tour.flow, Tour.walk])
+@pytest.mark.parametrize("rule", [Tour.big_m, Tour.indexed, Tour.flow, Tour.walk, Tour.closed_walk])
 def test_a_circuit_has_exactly_the_models_tours(rule):
     replaced = Counter()
     for seed in range(40):
