@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 # What `statistics` may spend: each is about a tenth of a second.
 _CHEAP_RELATIONS = 5_000
 _CHEAP_WORK = 120_000
-_CHEAP_TERMS = 300_000
+_CHEAP_TERMS = 400_000
 
 
 class Qubo:

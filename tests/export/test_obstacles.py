@@ -17,7 +17,7 @@ HARD = {
     "plateau": """array [1..4] of var 0..9: x; var 0..9: worst; constraint sum(x) = 22;
         constraint :: "culprit" worst = max(x); solve minimize worst;""",
     "ancillas": """array [1..30] of var 0..1: x;
-        constraint :: "culprit" forall (i in 1..30) (sum (k in 0..8) (x[(i + k * k) mod 30 + 1]) >= 1);""",
+        constraint :: "culprit" forall (i in 1..30) (sum (k in 0..8) (x[(i + k * k) mod 30 + 1]) in 2..7);""",
     "density": 'array [1..200] of var 0..1: x; constraint :: "culprit" sum(x) = 90;',
 }
 

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from mzn_qubo.presolve.core.components import components
 from mzn_qubo.presolve.core.dependencies import Dependencies
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.presolve.define.inverses import LARGEST, Search, searches
-from mzn_qubo.presolve.recognise.columns import components
 from mzn_qubo.program import Compare, Definition, Element, Linear, Origin, Sum, Var
 
 Writers = dict[int, list[tuple[Var, int]]]

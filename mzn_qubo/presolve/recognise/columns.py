@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 
 from mzn_qubo.presolve.core import linear
+from mzn_qubo.presolve.core.components import components
 from mzn_qubo.presolve.core.workspace import Workspace
 from mzn_qubo.program import AllDifferent, Compare, Definition, Linear, Var
 
@@ -34,19 +34,6 @@ def join_columns(space: Workspace) -> None:
         if cost <= budget:
             budget -= cost
             _join(space, group, columns)
-
-
-def components(groups: Iterable[frozenset[Var]]) -> list[frozenset[Var]]:
-    """The unions of the groups that overlap. Where domains have holes, no one group has all the variables."""
-    joined: dict[Var, set[Var]] = {}
-    for group in groups:
-        parts = {id(part): part for part in (joined.setdefault(v, {v}) for v in group)}
-        largest = max(parts.values(), key=len)
-        for part in parts.values():
-            if part is not largest:
-                largest |= part
-                joined.update(dict.fromkeys(part, largest))
-    return [frozenset(part) for part in {id(part): part for part in joined.values()}.values()]
 
 
 def _join(space: Workspace, group: frozenset[Var], columns: Columns) -> None:

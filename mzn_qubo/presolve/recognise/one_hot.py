@@ -10,9 +10,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from mzn_qubo.presolve.core import linear
+from mzn_qubo.presolve.core.components import components
 from mzn_qubo.presolve.core.orientation import orient
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.recognise.columns import components
 from mzn_qubo.program import Compare, Definition, Domain, Linear, Var
 
 Rows = dict[int, Linear]

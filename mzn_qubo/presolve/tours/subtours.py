@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from mzn_qubo.presolve.core.components import components
 from mzn_qubo.presolve.core.workspace import Workspace
-from mzn_qubo.presolve.recognise.columns import components
 from mzn_qubo.presolve.tours.flows import prove_flow
 from mzn_qubo.presolve.tours.helpers import Helpers, Unproved, Witness, computable
 from mzn_qubo.presolve.tours.ranks import prove_ranks

@@ -148,7 +148,13 @@ class Usage:
 
     @cached_property
     def _widest_wall(self) -> int:
-        return widest_wall(self.program, self.held, self.needed | (self._functions.keys() - self.fitting))
+        pairwise = {
+            each
+            for each in self.program.relations
+            if (isinstance(each, AllDifferent) and not self.by_value(each))
+            or (isinstance(each, Cumulative) and not self.by_instant(each))
+        }
+        return widest_wall(self.program, self.held, self.needed | (self._functions.keys() - self.fitting), pairwise)
 
     def by_cases(self, definition: Definition) -> bool:
         """Whether to tie the function to its target value by value, which takes an ancilla for each case."""

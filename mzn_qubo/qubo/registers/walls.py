@@ -19,12 +19,19 @@ COUPLERS = 1_000_000
 _CELLS_A_COUPLER = 16  # Working out this many cells of a table takes as long as handling one coupler.
 
 
-def widest_wall(program: Program, held: Sequence[Domain], squared: Collection[Var]) -> int:
-    """The most values that a variable may have and still get a wall. `squared` are those that penalties read."""
-    return next((widest for widest in WIDTHS if _couplers(program, held, squared, widest) <= COUPLERS), 2)
+def widest_wall(
+    program: Program, held: Sequence[Domain], squared: Collection[Var], pairwise: Collection[Relation]
+) -> int:
+    """The most values that a variable may have and still get a wall.
+
+    `squared` are the variables that penalties read, and `pairwise` the relations that compare each two of theirs.
+    """
+    return next((widest for widest in WIDTHS if _couplers(program, held, squared, pairwise, widest) <= COUPLERS), 2)
 
 
-def _couplers(program: Program, held: Sequence[Domain], squared: Collection[Var], widest: int) -> int:
+def _couplers(
+    program: Program, held: Sequence[Domain], squared: Collection[Var], pairwise: Collection[Relation], widest: int
+) -> int:
     """An estimate, if every variable of up to `widest` values is a wall and the others are binary."""
     bits = [d.size - 1 if d.size <= widest else (d.high - d.low).bit_length() for d in held]
     total = 0
@@ -33,16 +40,19 @@ def _couplers(program: Program, held: Sequence[Domain], squared: Collection[Var]
             continue
         if isinstance(relation, Definition) and isinstance(relation.function, Sum):
             bits[relation.target] = sum(bits[variable] for variable in relation.function.variables)
+            total += bits[relation.target] ** 2 // 2  # It may have to be tied to a register.
         else:
-            total += _of_relation(relation, bits)
+            total += _of_relation(relation, bits, pairwise)
     return total
 
 
-def _of_relation(relation: Relation, bits: list[int]) -> int:
+def _of_relation(relation: Relation, bits: list[int], pairwise: Collection[Relation]) -> int:
     widths = [bits[variable] for variable in dict.fromkeys(relation.variables)]
     if isinstance(relation, Definition):
         if isinstance(relation.function, Maximum | Minimum | Element):
             return sum((width + bits[relation.target]) ** 2 for width in widths) // 2
+    elif relation in pairwise:
+        return len(widths) * sum(width**2 for width in widths)
     elif not isinstance(relation, Linear | AnyOf):
         return 0
     elif len(widths) <= 2 and getattr(relation, "operator", "<=") != "==":

@@ -3,7 +3,7 @@ from itertools import product
 import pytest
 
 from mzn_qubo.options import Options
-from mzn_qubo.program import AllDifferent, Compare, Domain, Linear
+from mzn_qubo.program import AllDifferent, Compare, Domain, Linear, Sum
 from mzn_qubo.qubo import encode
 from mzn_qubo.qubo.encodings import ENCODINGS, Binary
 from mzn_qubo.qubo.report import report_of
@@ -56,3 +56,9 @@ def test_enough_tests_of_equality_pay_for_one_hot(tests, encoding):
     program = over(range(100))
     flags = [defined(program, Compare((1,), (0,), "==", value + 1), [0, 1]) for value in range(tests)]
     assert chosen(requiring(program, Linear((1,) * tests, tuple(flags), "==", 1)))[0] == encoding
+
+
+def test_walls_are_not_given_where_their_differences_would_be_compared_in_pairs():
+    program = over(*[range(200)] * 12)
+    gaps = [defined(program, Sum((1, -1), (i + 1, i)), range(-199, 200)) for i in range(11)]
+    assert encode(requiring(program, AllDifferent(tuple(gaps))), Options()).assembly.layout.terms < 1_000_000
