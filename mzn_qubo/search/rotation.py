@@ -95,7 +95,9 @@ class Rotation:
         self.sizes.add((bits, terms))
         work = effort(attempt.rounds) * (1 + terms / TERMS_A_ROUND)
         work += len(self.program.relations) / RELATIONS_A_ROUND if attempt.rounds == 1 else 0
-        lead = PROVEN_LEAD if form == self.ledger.form else LEAD if form in (self.leader, "windows") else 1
+        # Windows keep their share: a whole form that creeps forward must not crowd out their long strides.
+        favoured = form in (self.leader, "windows")
+        lead = 1 if not favoured else PROVEN_LEAD if self.ledger.form else LEAD
         # The others have not had their turns yet, and each is to wait as if it had taken one.
         for each in self.waiting if self.rounds == 1 else [form]:
             self.waiting[each] += work / lead if each == form else HEAD_START * work / LEAD

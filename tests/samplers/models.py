@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass, field
+from math import inf
 
 from mzn_qubo import flatzinc, lowering, search
 from mzn_qubo.errors import QuboError
@@ -33,6 +34,18 @@ def queens(n: int) -> str:
     for a, b in itertools.combinations(range(n), 2):
         lines += [f"constraint int_lin_ne([1, -1], [q{a}, q{b}], {gap});" for gap in (0, a - b, b - a)]
     return "\n".join([*lines, "solve satisfy;"])
+
+
+class Rounds(Monitor):
+    """Ends the search after a number of rounds, or on reaching a goal."""
+
+    def __init__(self, rounds, goal):
+        super().__init__()
+        self.rounds, self.goal = rounds, goal
+
+    def remaining(self):
+        over = self.statistics.get("rounds", 0) > self.rounds or self.statistics.get("objective", inf) <= self.goal
+        return 0 if over else inf
 
 
 @dataclass

@@ -14,19 +14,7 @@ from mzn_qubo.samplers import Sample
 from mzn_qubo.samplers.flat.cooling import Cooling
 from mzn_qubo.samplers.flat.sampler import FlatSampler
 from mzn_qubo.search.ledger import Ledger
-from tests.samplers.models import queens, solve
-
-
-class Rounds(Monitor):
-    """Ends the search after a number of rounds, or on reaching a goal."""
-
-    def __init__(self, rounds, goal):
-        super().__init__()
-        self.rounds, self.goal = rounds, goal
-
-    def remaining(self):
-        over = self.statistics.get("rounds", 0) > self.rounds or self.statistics.get("objective", inf) <= self.goal
-        return 0 if over else inf
+from tests.samplers.models import Rounds, queens, solve
 
 
 def reaches(model, rounds, goal=-inf, **options):

@@ -1,13 +1,11 @@
 """Each strategy brings a min-max objective to a goal within a few short rounds of the annealer."""
 
 from itertools import combinations
-from math import inf
 from random import Random
 
 import pytest
 
-from mzn_qubo.monitor import Monitor
-from tests.samplers.models import solve
+from tests.samplers.models import Rounds, solve
 
 
 def fewest_colours(size=120, edges=800):
@@ -17,18 +15,6 @@ def fewest_colours(size=120, edges=800):
     lines += [f"constraint int_ne(x{a}, x{b});" for a, b in pairs]
     lines += [f"constraint array_int_maximum(most, [{', '.join(f'x{i}' for i in range(size))}]);"]
     return "\n".join([*lines, "solve minimize most;"])
-
-
-class Rounds(Monitor):
-    """Ends the search after a number of rounds, or on reaching a goal."""
-
-    def __init__(self, rounds, goal):
-        super().__init__()
-        self.rounds, self.goal = rounds, goal
-
-    def remaining(self):
-        over = self.statistics.get("rounds", 0) > self.rounds or self.statistics.get("objective", inf) <= self.goal
-        return 0 if over else inf
 
 
 @pytest.mark.parametrize(
