@@ -23,6 +23,9 @@ STRUCTURED = {"anneal": "anneal:Annealer", "exact": "exact:Walk"}
 CONSTRAINED = {"leap-cqm": "dwave.constrained:LeapCqm", "leap-stride": "dwave.constrained:LeapStride"}
 """Each is a `Sampler`, which sends the program's constraints to one of Leap's solvers."""
 
+WITHOUT_BITS = (*STRUCTURED, *CONSTRAINED)
+"""The samplers that are given no matrix, whole or in parts."""
+
 BACKENDS = {
     "neal": "flat.local:Neal",
     "tabu": "flat.local:Tabu",
@@ -47,7 +50,7 @@ def encode_for_sampler(program: Program, options: Options, monitor: Monitor) -> 
 
 def takes_a_matrix(name: str) -> bool:
     """Whether the sampler of this name gets the whole QUBO as a flat matrix."""
-    return name not in (*STRUCTURED, *CONSTRAINED, "decompose")
+    return name not in (*WITHOUT_BITS, "decompose")
 
 
 def open_sampler(qubo: Qubo, options: Options, monitor: Monitor) -> Sampler:

@@ -14,7 +14,7 @@ from mzn_qubo.errors import QuboError, Stopped
 from mzn_qubo.monitor import Monitor
 from mzn_qubo.options import Options
 from mzn_qubo.program import Infeasible, Problem, Program, Solution
-from mzn_qubo.samplers import CONSTRAINED, STRUCTURED
+from mzn_qubo.samplers import WITHOUT_BITS
 from mzn_qubo.samplers.base import Sample
 from mzn_qubo.search import grids, patience
 from mzn_qubo.search.diagnosis import refuted, unsolved
@@ -82,7 +82,7 @@ def search_grids(
     for grid in turns:
         try:
             floats = grids.regridded(problem, grid, options, monitor)
-            flat = options.sampler not in (*STRUCTURED, *CONSTRAINED)
+            flat = options.sampler not in WITHOUT_BITS
             fitted, program = grids.fitted(floats, prepared, options, monitor) if flat else (floats, prepared(floats))
         except (Infeasible, QuboError) as error:
             failures.append(error)

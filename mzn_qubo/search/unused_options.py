@@ -6,8 +6,8 @@ from importlib.util import find_spec
 
 from mzn_qubo.options import DECLARATIONS, REMOTE_SAMPLERS, Options
 from mzn_qubo.program import Program
+from mzn_qubo.samplers import takes_a_matrix
 
-_WITHOUT_BITS = ("anneal", "exact", "leap-cqm", "leap-stride")
 _OF_BITS = ("encoding", "penalty", "inequality", "selector")
 
 # The only samplers that use each of these options, whether named by --sampler or, under decompose, by --sub-sampler.
@@ -36,7 +36,7 @@ def unused_options(program: Program, options: Options) -> list[str]:
     sampler, warnings = options.sampler, []
     if sampler == "anneal" and not _annealer_is_built():
         sampler = "neal"  # Which stands in for an annealer that was not compiled.
-    if sampler in (*_WITHOUT_BITS, "decompose"):
+    if not takes_a_matrix(sampler):
         unused = [given[name] for name in _OF_BITS if name in given]
         if program.encodings:
             unused.append("the annotation qubo_encoding")

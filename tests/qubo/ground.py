@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Mapping
 
 import numpy as np
@@ -139,4 +140,13 @@ def assert_exact(program: Program, sparse: bool = False, **options) -> Qubo:
     assert_never_negative(qubo)
     assert_zero_exactly_at_solutions(qubo)
     assert_ground_states_are_optima(qubo)
+    return qubo
+
+
+def checked(program, **options):
+    """The QUBO, after both laws have been checked on it."""
+    qubo = assert_exact(program, **options)
+    every = list(states(program))
+    for values in random.Random(0).sample(every, min(len(every), 40)):
+        assert_one_energy(qubo, values)
     return qubo

@@ -9,8 +9,7 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import BOOLEAN, Compare, Domain, Linear, Product, Sum
 from mzn_qubo.qubo import encode
 from mzn_qubo.qubo.variant import Variant
-from tests.qubo.gadgets.test_sums import assert_laws
-from tests.qubo.ground import ENCODINGS
+from tests.qubo.ground import ENCODINGS, checked
 from tests.qubo.programs import defined, looked_up, minimising, over, requiring
 
 SPIN = [-1, 1]
@@ -27,7 +26,7 @@ def autocorrelation(size):
 
 
 def test_a_sum_that_is_only_squared_takes_no_bits():
-    assert assert_laws(autocorrelation(5)).bits == 5 + 9
+    assert checked(autocorrelation(5)).bits == 5 + 9
     qubo = encode(autocorrelation(20), Options())
     assert qubo.bits == 20 + 189
     objective = qubo.assembly.objective
@@ -39,7 +38,7 @@ def test_a_sum_that_is_only_squared_takes_no_bits():
 def test_a_cost_of_a_sum_is_exact_whether_or_not_it_is_a_parabola(cost, encoding):
     program = over(range(3), BOOLEAN, BOOLEAN)
     total = defined(program, Sum((1, 2, -1), (0, 1, 2)), range(-1, 5))
-    assert_laws(
+    checked(
         minimising(program, [looked_up(program, (total,), list(map(cost, range(-1, 5)))), 0], [3, -2]),
         encoding=encoding,
     )
@@ -50,7 +49,7 @@ def test_terms_share_a_pair_however_they_are_bracketed(domain):
     program, values = over(*[domain] * 7), range(domain[0], 2)
     inner = [defined(program, Product((0, i)), values) for i in range(2, 7)]
     terms = [defined(program, Product((product, 1)), values) for product in inner]
-    assert assert_laws(minimising(program, terms, [3, -2, 5, -7, 1])).bits == 7 + 1
+    assert checked(minimising(program, terms, [3, -2, 5, -7, 1])).bits == 7 + 1
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -63,14 +62,14 @@ def test_weighted_functions_of_a_few_flags_are_exact(seed):
         terms.append(defined(program, Product(flags[:2]) if draw.random() < 0.4 else test, BOOLEAN))
     if seed % 2:
         requiring(program, Linear((1, 1), (draw.choice(terms), 0), "<=", 1))
-    assert_laws(minimising(program, terms, [draw.choice([-9, -4, 2, 7]) for _ in terms]))
+    checked(minimising(program, terms, [draw.choice([-9, -4, 2, 7]) for _ in terms]))
 
 
 def test_products_in_constraints_share_their_pairs_of_bits():
     program = over(*[BOOLEAN] * 4)
     sums = [defined(program, Sum((1, 2), pair), range(4)) for pair in combinations((1, 2, 3), 2)]
     products = tuple(defined(program, Product((0, total)), range(4)) for total in sums)
-    assert assert_laws(requiring(program, Linear((1, 1, 1), products, "==", 4)), encoding="compact").bits == 4 + 3
+    assert checked(requiring(program, Linear((1, 1, 1), products, "==", 4)), encoding="compact").bits == 4 + 3
 
 
 def test_a_cost_is_tabulated_over_a_window_and_not_over_the_whole_domain():

@@ -10,9 +10,9 @@ from mzn_qubo.options import Options
 from mzn_qubo.program import BOOLEAN, AllDifferent, Circuit, Compare, Domain, Forbid, Linear, Product, Quotient
 from mzn_qubo.qubo import conditioning, encode
 from mzn_qubo.qubo.algebra.tolerance import Tolerance
-from tests.qubo.ground import TooWideError, assert_exact, assert_one_energy
+from tests.qubo.ground import TooWideError, assert_one_energy, checked
 from tests.qubo.programs import assignment, defined, minimising, over, requiring, table
-from tests.random_programs import normal_program, states
+from tests.random_programs import normal_program
 
 STRICT = {
     "columns": Tolerance(coefficient=8, knapsack_coefficient=8, column_span=4),
@@ -29,14 +29,6 @@ def ratio(qubo):
 
 def is_split(qubo):
     return any(penalty.split for penalty in qubo.assembly.weighted)
-
-
-def assert_laws(program, **options):
-    qubo = assert_exact(program, **options)
-    every = list(states(program))
-    for values in random.Random(0).sample(every, min(len(every), 30)):
-        assert_one_energy(qubo, values)
-    return qubo
 
 
 def random_sum(seed):
@@ -66,7 +58,7 @@ def test_split_sums_are_exact(monkeypatch, drawn, form, encoding):
         with suppress(TooWideError):
             qubo = encode(program, Options(encoding=encoding))
             if is_split(qubo) and not any(isinstance(r, Circuit) for r in program.relations):
-                assert_laws(program, encoding=encoding)
+                checked(program, encoding=encoding)
                 enumerated += 1
         if enumerated == 8:
             break
@@ -76,12 +68,12 @@ def test_split_sums_are_exact(monkeypatch, drawn, form, encoding):
 @pytest.mark.parametrize(("operator", "count"), [("==", 1), ("<=", 1), ("==", 10), ("<=", 2)])
 def test_a_sparse_cardinality_constraint_is_exact(operator, count):
     program = requiring(over(*[BOOLEAN] * 11), Linear((1,) * 11, tuple(range(11)), operator, count))
-    assert is_split(assert_laws(minimising(program, range(11), range(-12, -1)), sparse=True))
+    assert is_split(checked(minimising(program, range(11), range(-12, -1)), sparse=True))
 
 
 def test_sparse_rows_keep_safe_weights(monkeypatch):
     monkeypatch.setattr(conditioning, "SPARSE", Tolerance(terms=3, fan=2))
-    assert is_split(assert_laws(assignment(2, seed=1, sites=6), sparse=True, encoding="one-hot"))
+    assert is_split(checked(assignment(2, seed=1, sites=6), sparse=True, encoding="one-hot"))
 
 
 @pytest.mark.parametrize(("count", "couplers_a_bit"), [(1, 3), (5, 12), (200, 25)])
@@ -141,7 +133,7 @@ def test_a_knapsack_keeps_its_square_while_a_float_can_hold_it(items, heaviest, 
 @pytest.mark.parametrize(("coefficients", "constant"), [((-9, -2, -1), -3), ((9, -20, 1), 6), ((1, 1, -30), 2)])
 def test_coefficients_past_the_greatest_excess_are_cut_exactly(coefficients, constant, encoding):
     program = requiring(over(range(3), range(3), BOOLEAN), Linear(coefficients, (0, 1, 2), "<=", constant))
-    assert_laws(minimising(program, range(3), (1, 2, 3)), encoding=encoding)
+    checked(minimising(program, range(3), (1, 2, 3)), encoding=encoding)
 
 
 def test_a_small_demand_on_wide_variables_takes_a_small_slack():

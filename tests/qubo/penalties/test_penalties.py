@@ -27,18 +27,9 @@ from mzn_qubo.program import (
 from mzn_qubo.qubo import encode
 from mzn_qubo.qubo.registers.usage import Usage
 from mzn_qubo.qubo.report import report_of
-from tests.qubo.ground import ENCODINGS, Polynomial, assert_exact, assert_never_negative, assert_one_energy
+from tests.qubo.ground import ENCODINGS, Polynomial, assert_exact, assert_never_negative, assert_one_energy, checked
 from tests.qubo.programs import assignment, defined, looked_up, minimising, over, queens, requiring, salesman, table
 from tests.random_programs import states
-
-
-def checked(program, **options):
-    """The QUBO, after both laws have been checked on it."""
-    qubo = assert_exact(program, **options)
-    every = list(states(program))
-    for values in random.Random(0).sample(every, min(len(every), 40)):
-        assert_one_energy(qubo, values)
-    return qubo
 
 
 def read(program, variable):
